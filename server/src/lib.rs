@@ -1,0 +1,1 @@
+//! The Thrum server.
