@@ -1,1 +1,3 @@
 //! The Thrum server.
+
+mod master;
