@@ -1,1 +1,26 @@
 //! The vocabulary of Thrum.
+//!
+//! A patch file, a score line and an OSC message all become the same [`Command`]. Each object
+//! type declares its keys once, as a [`Schema`], which checks a command's [`Setting`]s into
+//! [`Params`].
+
+mod command;
+mod error;
+mod key;
+pub mod limits;
+mod name;
+mod params;
+mod patch;
+mod pitch;
+mod schema;
+mod validate;
+mod value;
+
+pub use command::{Class, Command, Request};
+pub use error::{Error, did_you_mean, quote, suggest};
+pub use key::{Fallback, Key, Kind};
+pub use name::{Pattern, check_name};
+pub use params::Params;
+pub use patch::{Cue, Entry, Patch};
+pub use schema::Schema;
+pub use value::{Setting, Value};

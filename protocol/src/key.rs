@@ -1,0 +1,155 @@
+//! The declaration of one key. Validation, error text, faders and the reference all come from it.
+
+/// What sort of value a key takes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Kind {
+    Number,
+    /// A number in Hz, or a note name.
+    Pitch,
+    Choice(&'static [&'static str]),
+    /// The name of an object.
+    Name,
+    Switch,
+    Text,
+    List,
+}
+
+/// What a key is when it is not given.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Fallback {
+    None,
+    Required,
+    /// For a switch, 0 or 1.
+    Number(f64),
+    Word(&'static str),
+    /// No fixed value. The text says what happens.
+    Derived(&'static str),
+}
+
+/// One key of an object type or a verb.
+///
+/// ```
+/// # use thrum_protocol::Key;
+/// const LENGTH: Key = Key::number("length", "m", "Vibrating length")
+///     .range(0.01, 100.0)
+///     .useful(0.1, 2.0)
+///     .log()
+///     .default(0.65);
+/// assert_eq!(LENGTH.fader(1.0), Ok(2.0.into()));
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Key {
+    pub name: &'static str,
+    pub unit: &'static str,
+    pub help: &'static str,
+    pub kind: Kind,
+    pub fallback: Fallback,
+    pub(crate) range: (f64, f64),
+    useful: Option<(f64, f64)>,
+    log: bool,
+    pub(crate) whole: bool,
+    pub(crate) aliases: &'static [(&'static str, &'static str)],
+}
+
+impl Key {
+    const fn new(name: &'static str, unit: &'static str, help: &'static str, kind: Kind) -> Self {
+        Self {
+            name,
+            unit,
+            help,
+            kind,
+            fallback: Fallback::None,
+            range: (f64::NEG_INFINITY, f64::INFINITY),
+            useful: None,
+            log: false,
+            whole: false,
+            aliases: &[],
+        }
+    }
+
+    pub const fn number(name: &'static str, unit: &'static str, help: &'static str) -> Self {
+        Self::new(name, unit, help, Kind::Number)
+    }
+
+    pub const fn pitch(name: &'static str, help: &'static str) -> Self {
+        Self::new(name, "Hz", help, Kind::Pitch).log()
+    }
+
+    /// One of `words`, in any case.
+    pub const fn choice(name: &'static str, help: &'static str, words: &'static [&'static str]) -> Self {
+        Self::new(name, "", help, Kind::Choice(words))
+    }
+
+    pub const fn name(name: &'static str, help: &'static str) -> Self {
+        Self::new(name, "", help, Kind::Name)
+    }
+
+    /// Off unless it is given `.default(1.0)`.
+    pub const fn switch(name: &'static str, help: &'static str) -> Self {
+        Self::new(name, "", help, Kind::Switch).default(0.0)
+    }
+
+    pub const fn text(name: &'static str, help: &'static str) -> Self {
+        Self::new(name, "", help, Kind::Text)
+    }
+
+    /// A list of numbers. A range applies to each of them.
+    pub const fn list(name: &'static str, unit: &'static str, help: &'static str) -> Self {
+        Self::new(name, unit, help, Kind::List)
+    }
+
+    /// The values that are accepted, both ends included.
+    pub const fn range(self, low: f64, high: f64) -> Self {
+        Self { range: (low, high), ..self }
+    }
+
+    /// The values that a fader covers, if not the whole range.
+    pub const fn useful(self, low: f64, high: f64) -> Self {
+        Self { useful: Some((low, high)), ..self }
+    }
+
+    /// A fader moves by equal ratios. The useful range must be positive.
+    pub const fn log(self) -> Self {
+        Self { log: true, ..self }
+    }
+
+    pub const fn whole(self) -> Self {
+        Self { whole: true, ..self }
+    }
+
+    /// Other spellings of a choice's words, such as `("aluminum", "aluminium")`.
+    pub const fn aliases(self, aliases: &'static [(&'static str, &'static str)]) -> Self {
+        Self { aliases, ..self }
+    }
+
+    pub const fn default(self, number: f64) -> Self {
+        Self { fallback: Fallback::Number(number), ..self }
+    }
+
+    pub const fn default_word(self, word: &'static str) -> Self {
+        Self { fallback: Fallback::Word(word), ..self }
+    }
+
+    /// There is no fixed default, and `text` says what happens instead: "a third of t60".
+    pub const fn derived(self, text: &'static str) -> Self {
+        Self { fallback: Fallback::Derived(text), ..self }
+    }
+
+    pub const fn required(self) -> Self {
+        Self { fallback: Fallback::Required, ..self }
+    }
+
+    pub const fn is_log(&self) -> bool {
+        self.log
+    }
+
+    /// The lowest and highest values that are accepted.
+    pub const fn bounds(&self) -> (f64, f64) {
+        self.range
+    }
+
+    /// The values at the two ends of a fader.
+    pub fn useful_bounds(&self) -> (f64, f64) {
+        self.useful.unwrap_or(self.range)
+    }
+}

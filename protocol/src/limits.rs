@@ -1,0 +1,28 @@
+//! The most that a file or a packet may hold. Input past a limit is refused.
+
+/// Bytes in a patch or score file.
+pub const FILE_BYTES: usize = 32 << 20;
+/// Maps and lists inside one another, in a file.
+pub const NESTING: usize = 16;
+/// Objects in a file.
+pub const FILE_OBJECTS: usize = 100_000;
+/// Lines in a score.
+pub const SCORE_EVENTS: usize = 500_000;
+/// Values that a file's anchors and aliases may copy, in all.
+pub const ALIAS_VALUES: usize = 1_000_000;
+/// Bytes in an OSC packet, over UDP or TCP.
+pub const PACKET_BYTES: usize = 65_536;
+/// Bundles inside one another.
+pub const BUNDLE_DEPTH: usize = 16;
+/// Every reply packet is shorter than this, so that it fits one Ethernet frame.
+pub const REPLY_BYTES: usize = 1_400;
+/// Characters in the name of an object or a key.
+pub const NAME_LENGTH: usize = 64;
+/// Characters in a pattern of names.
+pub const PATTERN_LENGTH: usize = 1_024;
+/// Bytes in a text value, such as a path.
+pub const TEXT_BYTES: usize = 1_024;
+/// Numbers in a list.
+pub const LIST_LENGTH: usize = 16_384;
+/// Keys in one command or object.
+pub const SETTINGS: usize = 256;

@@ -1,0 +1,133 @@
+//! Checks a value against a key's declaration, and says what the key allows.
+
+use crate::limits::{LIST_LENGTH, TEXT_BYTES};
+use crate::pitch::note_to_hz;
+use crate::value::format_number;
+use crate::{Error, Fallback, Key, Kind, Value, check_name, did_you_mean};
+
+impl Key {
+    /// `value` in the one form that this key stores: note names as Hz, words as declared.
+    pub fn check(&self, value: &Value) -> Result<Value, Error> {
+        self.convert(value)
+            .map_err(|error| Error::new(format!("{} {}; allowed: {}", self.name, error.text(), self.allowed())))
+    }
+
+    /// The value at `position`, from 0 to 1, along the key's useful range and curve.
+    pub fn fader(&self, position: f64) -> Result<Value, Error> {
+        if !(0.0..=1.0).contains(&position) {
+            let (name, position) = (self.name, format_number(position));
+            return Err(Error::new(format!("{name} fader position {position} is out of range; allowed: 0 to 1")));
+        }
+        let (low, high) = self.useful_bounds();
+        match self.kind {
+            Kind::Switch => Ok(Value::Bool(position >= 0.5)),
+            Kind::Choice(words) if !words.is_empty() => {
+                Ok(words[((position * words.len() as f64) as usize).min(words.len() - 1)].into())
+            }
+            Kind::Number | Kind::Pitch if (high - low).is_finite() => {
+                let number = if self.is_log() && low > 0.0 {
+                    low.powf(1.0 - position) * high.powf(position)
+                } else {
+                    low * (1.0 - position) + high * position
+                };
+                let number = if self.whole { number.round() } else { number };
+                Ok(Value::Number(number.max(self.range.0).min(self.range.1)))
+            }
+            _ => Err(Error::new(format!("{} has no fader; use /set", self.name))),
+        }
+    }
+
+    /// The fixed default, if there is one.
+    pub(crate) fn default_value(&self) -> Option<Value> {
+        match self.fallback {
+            Fallback::Number(on) if self.kind == Kind::Switch => Some(Value::Bool(on != 0.0)),
+            Fallback::Number(number) => Some(number.into()),
+            Fallback::Word(word) => Some(word.into()),
+            Fallback::None | Fallback::Required | Fallback::Derived(_) => None,
+        }
+    }
+
+    /// What the key takes, in words.
+    pub(crate) fn allowed(&self) -> String {
+        let span = self.span(self.range);
+        match self.kind {
+            Kind::Number if self.whole => format!("{span}, whole"),
+            Kind::Number => span,
+            Kind::Pitch => format!("{span}, or a note name such as C#3"),
+            Kind::Choice(words) => words.join(", "),
+            Kind::Name => "the name of an object".to_owned(),
+            Kind::Switch => "true or false".to_owned(),
+            Kind::Text => "text".to_owned(),
+            Kind::List => format!("a list, each {span}"),
+        }
+    }
+
+    /// A range with the key's unit.
+    pub(crate) fn span(&self, (low, high): (f64, f64)) -> String {
+        let unit = if self.unit.is_empty() { String::new() } else { format!(" {}", self.unit) };
+        match (low.is_finite(), high.is_finite()) {
+            (true, true) => format!("{} to {}{unit}", format_number(low), format_number(high)),
+            (true, false) => format!("{}{unit} or more", format_number(low)),
+            (false, true) => format!("{}{unit} or less", format_number(high)),
+            (false, false) if unit.is_empty() => "any number".to_owned(),
+            (false, false) => format!("any number of{unit}"),
+        }
+    }
+
+    fn convert(&self, value: &Value) -> Result<Value, Error> {
+        let refuse = |reason: &str| Error::new(format!("{value} {reason}"));
+        match (self.kind, value) {
+            (Kind::Number | Kind::Pitch, _) => self.number_from(value).map(Value::Number),
+            (Kind::Choice(words), _) => self.choose(words, value),
+            (Kind::Name, Value::Text(name)) => check_name(name).map(|()| value.clone()),
+            (Kind::Name, Value::Bool(_)) => Ok(value.to_string().into()),
+            (Kind::Name, _) => Err(refuse("is not a name")),
+            (Kind::Switch, _) => value.to_switch().map(Value::Bool),
+            (Kind::Text, Value::Text(text)) if text.len() > TEXT_BYTES => {
+                Err(refuse(&format!("is longer than {TEXT_BYTES} bytes")))
+            }
+            (Kind::Text, Value::Text(_)) => Ok(value.clone()),
+            (Kind::Text, Value::List(_)) => Err(refuse("is not text")),
+            (Kind::Text, _) => Ok(value.to_string().into()),
+            (Kind::List, Value::List(list)) if list.len() > LIST_LENGTH => {
+                Err(refuse(&format!("has more than {LIST_LENGTH} numbers")))
+            }
+            (Kind::List, Value::List(list)) => {
+                let items = list.iter().map(|&item| self.number_from(&item.into()));
+                items.collect::<Result<_, _>>().map(Value::List)
+            }
+            (Kind::List, _) => Ok(Value::List(vec![self.number_from(value)?])),
+        }
+    }
+
+    fn number_from(&self, value: &Value) -> Result<f64, Error> {
+        let note = match value {
+            Value::Text(text) if self.kind == Kind::Pitch => note_to_hz(text),
+            _ => None,
+        };
+        let number = note.map_or_else(|| value.to_number(), Ok)?;
+        if !(self.range.0..=self.range.1).contains(&number) {
+            let hz = note.map(|hz| format!(" ({hz:.1} Hz)")).unwrap_or_default();
+            Err(Error::new(format!("{value}{hz} is out of range")))
+        } else if self.whole && number.fract() != 0.0 {
+            Err(Error::new(format!("{value} is not a whole number")))
+        } else {
+            Ok(number)
+        }
+    }
+
+    fn choose(&self, words: &[&'static str], value: &Value) -> Result<Value, Error> {
+        let given = match value {
+            Value::Text(text) => text.trim().to_owned(),
+            other => other.to_string(),
+        };
+        let mut spellings = words.iter().map(|&word| (word, word)).chain(self.aliases.iter().copied());
+        match spellings.find(|(spelling, _)| spelling.eq_ignore_ascii_case(&given)) {
+            Some((_, word)) => Ok(word.into()),
+            None => {
+                let hint = did_you_mean(&given, words.iter().copied());
+                Err(Error::new(format!("{value} is unknown{hint}")))
+            }
+        }
+    }
+}
