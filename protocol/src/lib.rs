@@ -9,12 +9,14 @@ mod error;
 mod key;
 pub mod limits;
 mod name;
+pub mod osc;
 mod params;
 mod patch;
 mod pitch;
 mod schema;
 mod validate;
 mod value;
+mod verb;
 
 pub use command::{Class, Command, Request};
 pub use error::{Error, did_you_mean, quote, suggest};

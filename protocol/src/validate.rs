@@ -12,6 +12,10 @@ impl Key {
             .map_err(|error| Error::new(format!("{} {}; allowed: {}", self.name, error.text(), self.allowed())))
     }
 
+    pub(crate) fn check_number(&self, value: &Value) -> Result<f64, Error> {
+        self.check(value)?.to_number()
+    }
+
     /// The value at `position`, from 0 to 1, along the key's useful range and curve.
     pub fn fader(&self, position: f64) -> Result<Value, Error> {
         if !(0.0..=1.0).contains(&position) {
