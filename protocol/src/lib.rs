@@ -5,6 +5,7 @@
 //! [`Params`].
 
 mod command;
+pub mod describe;
 mod error;
 mod key;
 pub mod limits;

@@ -8,7 +8,11 @@ pub const NESTING: usize = 16;
 pub const FILE_OBJECTS: usize = 100_000;
 /// Lines in a score.
 pub const SCORE_EVENTS: usize = 500_000;
-/// Values that a file's anchors and aliases may copy, in all.
+/// Values in one section of a file other than the score, or in one line of the score.
+pub const SECTION_VALUES: usize = 1_000_000;
+/// Characters in one value, or in one `{…}` that is an item of a list, not counting white space.
+pub const ITEM_LENGTH: usize = 1 << 20;
+/// Values that a file's aliases may copy, in all.
 pub const ALIAS_VALUES: usize = 1_000_000;
 /// Bytes in an OSC packet, over UDP or TCP.
 pub const PACKET_BYTES: usize = 65_536;

@@ -2,6 +2,7 @@
 
 use crate::{Class, Command, Error, Key, Pattern, Setting, check_name, quote};
 
+pub(crate) const POSITION: Key = Key::number("position", "", "Place of a fader").range(0.0, 1.0);
 const RAMP: Key = Key::number("ramp", "s", "Time that the change takes").range(0.0, 86_400.0);
 
 impl Command {

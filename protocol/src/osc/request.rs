@@ -4,7 +4,7 @@ use rosc::OscType;
 
 use super::arguments::Arguments;
 use super::play;
-use crate::verb::picker;
+use crate::verb::{POSITION, picker};
 use crate::{Class, Command, Error, Key, Request, Setting, check_name, did_you_mean, quote};
 
 /// Every address, with what follows it.
@@ -37,7 +37,6 @@ const USAGE: [&str; 23] = [
 pub(super) const NOTE_ORDER: [&str; 3] = ["pitch", "amp", "seconds"];
 pub(super) const DAMP_ORDER: [&str; 1] = ["seconds"];
 
-const POSITION: Key = Key::number("position", "", "Place of a fader").range(0.0, 1.0);
 const ID: Key = Key::number("id", "", "Number to answer with").range(i32::MIN as f64, i32::MAX as f64).whole();
 const PORT: Key = Key::number("port", "", "Port for replies").range(1.0, 65_535.0).whole();
 
