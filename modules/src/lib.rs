@@ -1,1 +1,27 @@
-//! The physics of Thrum.
+//! The physics of Thrum: modules, the laws that connect them, and their kernels.
+//!
+//! Nothing here knows of sockets, files or audio devices. A [`ModuleType`] turns keys into a
+//! [`Design`] off the audio thread; the design builds an [`Actor`], which the engine steps. A
+//! [`Network`] solves the forces between actors.
+
+mod actor;
+mod bar;
+mod connection;
+mod design;
+mod excitation;
+mod knobs;
+mod line;
+mod loss;
+mod mass;
+mod material;
+mod registry;
+mod simd;
+mod string;
+
+pub use actor::{Actor, Point, Quantity, Site};
+pub use connection::{ConnectionType, Joint, Law, Network, Steering};
+pub use design::{Design, ModuleType, Setup};
+pub use excitation::{Excitation, Gesture};
+pub use knobs::{Curve, KNOBS, Knobs, Values};
+pub use registry::{CONNECTION_TYPES, MODULE_TYPES};
+pub use simd::instruction_set;

@@ -1,0 +1,80 @@
+//! The contract between a module and the engine.
+//!
+//! Hold a force `f` on an actor's ports for one tick, and they advance by `Δ = Δ_free + G·f` while
+//! its energy gains exactly `f·Δ`. [`Actor::step`] gives `Δ_free`, [`Actor::mobility`] gives `G`,
+//! and [`Actor::push`] applies `f`. A port's position is the mean of the last two steps.
+
+use std::any::Any;
+
+use crate::Values;
+
+/// A place on a module: x, y and z, each from 0 to 1.
+pub type Point = [f64; 3];
+
+/// A [`Point`] on one actor's present grid. It is stale once that actor is tuned.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Site {
+    pub(crate) node: u32,
+    /// Reading and pushing use the same weights, so their rounding costs no energy.
+    pub(crate) weights: [f32; 4],
+}
+
+/// What a pickup reads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Quantity {
+    Velocity,
+    Displacement,
+}
+
+/// A sounding module. Every method runs on the audio thread, so none allocates or panics.
+pub trait Actor: Any + Send {
+    fn site(&self, point: Point) -> Site;
+
+    /// How far `a` advances in a tick for each newton held on `b`, in m/N.
+    fn mobility(&self, a: &Site, b: &Site) -> f64;
+
+    /// Takes one tick with no force, and writes how far each site advanced.
+    fn step(&mut self, sites: &[Site], advances: &mut [f64]);
+
+    /// Adds what these forces, in newtons, did during the tick just taken.
+    fn push(&mut self, sites: &[Site], forces: &[f64]);
+
+    /// The displacement in metres, or the velocity over the last step in m/s.
+    fn read(&self, site: &Site, quantity: Quantity) -> f64;
+
+    /// The part of a reading that is the whole body drifting, which makes no sound.
+    fn drift(&self, _site: &Site, _quantity: Quantity) -> f64 {
+        0.0
+    }
+
+    /// The reading that fills a channel at a gain of 0 dB.
+    fn full_scale(&self, quantity: Quantity) -> f64;
+
+    /// Takes new values for the design's knobs, and rings on as loudly as before, so that no
+    /// modulation can pump it up. `settled` says that no further change is on its way.
+    fn tune(&mut self, knobs: &Values, settled: bool);
+
+    /// Carries on the motion of an actor of the same type, built with no more room than this one.
+    fn inherit(&mut self, old: &dyn Actor);
+
+    /// Puts a loose body that has drifted far away back at its origin.
+    fn recall(&mut self) {}
+
+    /// Multiplies the whole motion by `gain`.
+    fn scale(&mut self, gain: f64);
+
+    /// Comes to rest, whatever its state held.
+    fn reset(&mut self);
+
+    /// Its mean square velocity, with full scale as 1.
+    fn activity(&self) -> f64;
+
+    /// Stored energy in joules.
+    fn energy(&self) -> f64;
+
+    /// Joules that its losses took in the last tick. Only a metered actor knows.
+    fn dissipated(&self) -> f64;
+}
+
+/// How far a loose body may drift, in metres, before [`Actor::recall`] brings it back.
+pub(crate) const STRAY: f64 = 0.02;

@@ -1,0 +1,172 @@
+//! One connection's law and state, and how both are steered without a click.
+
+/// The force that pushes `a` back and `b` forward, for a stretch η with the rate η′.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Law {
+    /// `spring·η + dashpot·η′`.
+    pub(super) spring: f64,
+    pub(super) dashpot: f64,
+    /// `stiffness·depth^exponent·(1 + damping·depth′)`, where the depth is how far η is past the gap.
+    pub(super) stiffness: f64,
+    pub(super) exponent: f64,
+    pub(super) gap: f64,
+    pub(super) damping: f64,
+    pub(super) one_sided: bool,
+    /// Whatever force keeps η at zero.
+    pub(super) rigid: bool,
+}
+
+/// Further than anything moves.
+const FAR: f64 = 1e30;
+
+impl Law {
+    /// No force at all.
+    pub const SLACK: Self = Self {
+        spring: 0.0,
+        dashpot: 0.0,
+        stiffness: 0.0,
+        exponent: 1.0,
+        gap: 0.0,
+        damping: 0.0,
+        one_sided: false,
+        rigid: false,
+    };
+
+    /// The stretches between which the contact is not touched.
+    pub(super) fn clearance(&self) -> (f64, f64) {
+        match (self.stiffness > 0.0, self.one_sided) {
+            (false, _) => (-FAR, FAR),
+            (true, true) => (-FAR, self.gap),
+            (true, false) => (-self.gap, self.gap),
+        }
+    }
+
+    /// dψ/dη at a depth of one metre.
+    pub(super) fn hardness(&self) -> f64 {
+        (0.5 * self.stiffness * (self.exponent + 1.0)).sqrt()
+    }
+}
+
+/// What a joint is to do for the next few ticks.
+pub struct Steering {
+    /// Its law now, and after those ticks.
+    pub laws: [Law; 2],
+    /// How far it is faded in, from 0 to 1, now and after those ticks.
+    pub engagement: [f64; 2],
+    /// The true displacement of `a` less that of `b`.
+    pub stretch: f64,
+    pub ticks: usize,
+    pub samplerate: f64,
+}
+
+/// A joint fades through a clutch: a dashpot in series, which can only take energy. Its slip for
+/// each newton sweeps between these powers of ten of the ports' own mobility, from loose to locked.
+const CLUTCH_DECADES: (f64, f64) = (7.0, -5.0);
+
+/// The stretch that a joint feels is the sum of its advances. That parts from the true stretch when a
+/// point moves, a grid changes or f32 rounds, and a stiff joint would turn a jump back to the truth
+/// into a bang. So it slides back, with this time constant in seconds and at no more than this speed.
+const CATCH_UP_TIME: f64 = 0.005;
+const CATCH_UP_SPEED: f64 = 1.0;
+/// A difference under this many metres is only rounding, and is taken up over this many ticks.
+const ROUNDING: f64 = 1e-6;
+const ROUNDING_TICKS: f64 = 2048.0;
+
+/// The coefficients that change tick by tick while a joint is steered.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Sweep<T> {
+    pub spring: T,
+    pub dashpot: T,
+    pub hardness: T,
+    pub clutch: T,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Joint {
+    pub(super) law: Law,
+    /// The clutch, as a multiple of the ports' mobility.
+    pub(super) clutch: f64,
+    /// The factor by which each coefficient grows in a tick.
+    pub(super) growth: Sweep<f64>,
+    /// Metres added to the stretch in each tick.
+    pub(super) slide: f64,
+    pub(super) stretch: f64,
+    pub(super) psi: f64,
+    /// The last tick's `g`, and how far the other joints moved this one: the next tick's first guesses.
+    pub(super) gradient: f64,
+    pub(super) crosstalk: f64,
+}
+
+impl Default for Joint {
+    fn default() -> Self {
+        let growth = Sweep { spring: 1.0, dashpot: 1.0, hardness: 1.0, clutch: 1.0 };
+        Self { law: Law::SLACK, clutch: 0.0, growth, slide: 0.0, stretch: 0.0, psi: 0.0, gradient: 0.0, crosstalk: 0.0 }
+    }
+}
+
+impl Joint {
+    /// Sets its course. Returns whether it is catching up with the true stretch, and so needs steering
+    /// again soon.
+    pub fn steer(&mut self, steering: &Steering) -> bool {
+        let &Steering { laws: [law, next], engagement, stretch, ticks, samplerate } = steering;
+        if engagement == [0.0; 2] {
+            *self = Self::default();
+            return false;
+        }
+        if self.law == Law::SLACK {
+            // A new joint starts with no force, wherever its ends are.
+            self.stretch = stretch;
+        }
+        self.adopt(law);
+
+        let growth = |from: f64, to: f64| {
+            if from > 0.0 && to > 0.0 && from != to { (to / from).powf(1.0 / ticks as f64) } else { 1.0 }
+        };
+        let [clutch, next_clutch] = engagement.map(|engagement| {
+            let (loose, locked) = CLUTCH_DECADES;
+            10f64.powf(loose + (locked - loose) * engagement)
+        });
+        self.clutch = if engagement == [1.0; 2] { 0.0 } else { clutch };
+        self.growth = Sweep {
+            spring: growth(law.spring, next.spring),
+            dashpot: growth(law.dashpot, next.dashpot),
+            hardness: growth(law.hardness(), next.hardness()),
+            clutch: growth(self.clutch, next_clutch),
+        };
+
+        let lag = stretch - self.stretch;
+        if lag.abs() < ROUNDING && self.slide.abs() < ROUNDING / ROUNDING_TICKS * 16.0 || law == Law::SLACK {
+            self.slide = lag / ROUNDING_TICKS;
+            return false;
+        }
+        // Two poles, critically damped, so that the slide itself starts gently.
+        let (time, most) = (CATCH_UP_TIME * samplerate, CATCH_UP_SPEED / samplerate);
+        self.slide += ((lag / time).clamp(-most, most) - self.slide) * (4.0 * ticks as f64 / time).min(1.0);
+        true
+    }
+
+    /// Changes the law, and moves the felt stretch so that the change adds no energy.
+    fn adopt(&mut self, law: Law) {
+        let ((old_low, old_high), (low, high)) = (self.law.clearance(), law.clearance());
+        if law.rigid {
+            self.stretch = 0.0;
+        } else if law.spring > self.law.spring {
+            self.stretch *= (self.law.spring / law.spring).sqrt();
+        }
+        if law.stiffness == 0.0 {
+            self.psi = 0.0;
+        } else if self.law.stiffness == 0.0 {
+            self.stretch = if law.spring > 0.0 { self.stretch } else { self.stretch.clamp(low, high) };
+        } else if (self.stretch > 0.0 || law.one_sided) && self.stretch > high.min(old_high) {
+            self.stretch = (self.stretch - old_high).max(0.0) + high;
+        } else if self.stretch < low.max(old_low) {
+            self.stretch = (self.stretch - old_low).min(0.0) + low;
+        }
+        self.law = law;
+    }
+
+    /// Stored energy in joules.
+    pub(super) fn energy(spring: f64, stretch: f64, psi: f64) -> f64 {
+        0.5 * (spring * stretch * stretch + psi * psi)
+    }
+}

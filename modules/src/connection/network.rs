@@ -1,0 +1,179 @@
+//! All the joints of one island, solved together each tick.
+
+use std::ops::Range;
+
+use fearless_simd::{Simd, dispatch};
+
+use super::Joint;
+use super::grouping::Grouping;
+use super::pack::{Account, LANES, Linearised, Pack};
+use super::tangle::Tangle;
+use crate::Setup;
+
+/// How many times a tangle is solved again without the contacts that pulled, before all let go.
+const RETRIES: usize = 8;
+
+/// A joint whose ports together give less than this share of what each gives alone joins a point to
+/// itself.
+const SHORTED: f64 = 1e-18;
+
+pub struct Network {
+    setup: Setup,
+    /// For each joint, its ports at `a` and `b`. The port after the last is the ground.
+    ends: Vec<[usize; 2]>,
+    /// The same for each lane in use. Empty lanes join the ground to itself.
+    lane_ends: Vec<[[u32; 2]; LANES]>,
+    joints: Vec<Joint>,
+    /// Whether the packs, rather than the joints, hold the present state.
+    packed: bool,
+    grouping: Grouping,
+    packs: Vec<Pack>,
+    laws: Vec<Linearised>,
+    tangle: Tangle,
+    account: Account,
+}
+
+impl Network {
+    /// `spans` gives each actor's ports, numbered on from 0, and `ends` each joint's two. Every port has
+    /// one joint, and the number after the last stands for the ground. Joints that meet should be near
+    /// each other in the list.
+    pub fn new(ends: Vec<[usize; 2]>, spans: Vec<Range<usize>>, setup: &Setup) -> Self {
+        let grouping = Grouping::new(&ends, spans);
+        let packs = if ends.is_empty() { 0 } else { grouping.most_packs() };
+        Self {
+            setup: *setup,
+            lane_ends: vec![Default::default(); packs],
+            joints: vec![Joint::default(); ends.len()],
+            packed: false,
+            packs: vec![Pack::default(); packs],
+            laws: vec![Linearised::default(); packs.max(2)],
+            tangle: Tangle::new(ends.len(), grouping.most_entries()),
+            account: Account::default(),
+            grouping,
+            ends,
+        }
+    }
+
+    /// The joints, to read or change. [`Self::arrange`] must follow before the next tick.
+    pub fn joints(&mut self) -> &mut [Joint] {
+        if std::mem::take(&mut self.packed) {
+            for (joint, &lane) in self.joints.iter_mut().zip(&self.grouping.lanes) {
+                self.packs[lane / LANES].take(lane % LANES, joint);
+            }
+        }
+        &mut self.joints
+    }
+
+    /// Gets ready to solve. `mobility` takes an actor and two of its ports; `ground` is the ground's port.
+    pub fn arrange(&mut self, ground: usize, mobility: impl Fn(usize, usize, usize) -> f64) {
+        self.joints();
+        self.grouping.regroup(mobility);
+        let Grouping { lanes, mobilities, couplings, zones, .. } = &self.grouping;
+        self.packs[..zones.tangled.end].fill(Pack::default());
+        self.lane_ends[..zones.tangled.end].fill([[ground as u32; 2]; LANES]);
+        for (index, (joint, &lane)) in self.joints.iter_mut().zip(lanes).enumerate() {
+            if self.setup.lossless {
+                (joint.law.dashpot, joint.law.damping) = (0.0, 0.0);
+            }
+            let mobility = if mobilities[index] > SHORTED { mobilities[index] } else { 0.0 };
+            self.packs[lane / LANES].put(lane % LANES, joint, mobility, self.setup.samplerate);
+            self.lane_ends[lane / LANES][lane % LANES] = self.ends[index].map(|port| port as u32);
+        }
+        let first_tangled = zones.tangled.start * LANES;
+        let entries =
+            couplings.iter().map(|&(later, earlier, value)| (lanes[later as usize], lanes[earlier as usize], value));
+        for (_, lane, value) in entries.clone().filter(|entry| entry.0 < first_tangled) {
+            self.packs[lane / LANES].coupling.0[lane % LANES] += value;
+        }
+        let tangled = entries.filter(|entry| entry.0 >= first_tangled);
+        let rows = tangled.map(|(row, column, value)| (row - first_tangled, column - first_tangled, value));
+        self.tangle.arrange(zones.tangled_joints, rows);
+        if !self.tangle.is_empty() {
+            self.laws.fill(Linearised::default());
+        }
+        self.packed = true;
+    }
+
+    /// Finds the force on each port from each port's free advance. Both slices end with the ground.
+    pub fn solve(&mut self, advances: &[f64], forces: &mut [f64]) {
+        dispatch!(self.setup.simd, simd => self.solve_with(simd, advances, forces));
+    }
+
+    #[inline(always)]
+    fn solve_with<S: Simd>(&mut self, simd: S, advances: &[f64], forces: &mut [f64]) {
+        let zones = &self.grouping.zones;
+        let packs = &mut self.packs[..zones.tangled.end];
+        for (pack, ends) in packs.iter_mut().zip(&self.lane_ends) {
+            pack.free.0 = ends.map(|[a, b]| advances[a as usize] - advances[b as usize]);
+        }
+        let mut account = self.setup.metered.then_some(&mut self.account);
+        let Some(laws) = self.laws.first_chunk_mut::<2>() else { return };
+
+        for pack in &mut packs[zones.alone.clone()] {
+            pack.prepare(simd, &mut laws[0]);
+            pack.solve_alone(simd, &mut laws[0]);
+            if pack.let_go(simd, &mut laws[0], false) {
+                pack.solve_alone(simd, &mut laws[0]);
+            }
+            pack.finish(simd, &laws[0], account.as_deref_mut());
+        }
+        for pair in packs[zones.paired.clone()].as_chunks_mut::<2>().0 {
+            pair[0].prepare(simd, &mut laws[0]);
+            pair[1].prepare(simd, &mut laws[1]);
+            // Each round lets go of at least one of the two, for good.
+            for _ in 0..3 {
+                Pack::solve_pairs(simd, pair, laws);
+                if !(pair[0].let_go(simd, &mut laws[0], false) | pair[1].let_go(simd, &mut laws[1], false)) {
+                    break;
+                }
+            }
+            pair[0].finish(simd, &laws[0], account.as_deref_mut());
+            pair[1].finish(simd, &laws[1], account.as_deref_mut());
+        }
+        if !self.tangle.is_empty() {
+            let (packs, laws) = (&mut packs[zones.tangled.clone()], &mut self.laws);
+            for (pack, law) in packs.iter_mut().zip(&mut *laws) {
+                pack.prepare(simd, law);
+            }
+            for round in 0..=RETRIES + 1 {
+                self.tangle.solve(packs, laws);
+                let mut again = false;
+                for (pack, law) in packs.iter().zip(&mut *laws) {
+                    again |= pack.let_go(simd, law, false);
+                }
+                if !again {
+                    break;
+                }
+                if round == RETRIES {
+                    for (pack, law) in packs.iter().zip(&mut *laws) {
+                        pack.let_go(simd, law, true);
+                    }
+                }
+            }
+            for (pack, law) in packs.iter_mut().zip(&*laws) {
+                pack.finish(simd, law, account.as_deref_mut());
+            }
+        }
+
+        for (pack, ends) in packs.iter().zip(&self.lane_ends) {
+            for (&force, &[a, b]) in pack.force.0.iter().zip(ends) {
+                (forces[a as usize], forces[b as usize]) = (-force, force);
+            }
+        }
+    }
+
+    /// Stored energy in joules.
+    pub fn energy(&self) -> f64 {
+        if self.packed {
+            self.packs[..self.grouping.zones.tangled.end].iter().map(Pack::energy).sum()
+        } else {
+            self.joints.iter().map(|joint| Joint::energy(joint.law.spring, joint.stretch, joint.psi)).sum()
+        }
+    }
+
+    /// The joules that were lost and supplied since the last call, if metered.
+    pub fn take_account(&mut self) -> (f64, f64) {
+        let Account { lost, supplied } = std::mem::take(&mut self.account);
+        (lost, supplied)
+    }
+}

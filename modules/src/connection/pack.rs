@@ -1,0 +1,328 @@
+//! Eight joints side by side, and one tick of their law.
+
+use fearless_simd::{f64x8, mask64x8, prelude::*};
+
+use super::joint::{Joint, Sweep};
+use crate::simd::power;
+
+pub(super) const LANES: usize = 8;
+
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(align(64))]
+pub(super) struct Row(pub [f64; LANES]);
+
+impl Row {
+    #[inline(always)]
+    pub(super) fn get<S: Simd>(&self, simd: S) -> f64x8<S> {
+        f64x8::load_array_ref(simd, &self.0)
+    }
+
+    #[inline(always)]
+    pub(super) fn set<S: Simd>(&mut self, value: f64x8<S>) {
+        value.store_array(&mut self.0);
+    }
+}
+
+/// Keeps a divisor from zero.
+const TINY: f64 = 1e-100;
+/// How strongly `g` leans to bring ψ back to the true potential in a long contact, and the share of
+/// the depth under which an advance counts as standing still.
+const DRIFT_PULL: f64 = 0.5;
+const STILL: f64 = 0.01;
+/// What is left of ψ after a release, as a share of what it was, is rounding if under this.
+const SPENT: f64 = 1e-9;
+/// A rigid joint with less than this share of its mobility left only repeats the others.
+pub(super) const REDUNDANT: f64 = 1e-6;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Pack {
+    /// Δ_free on the way in, with the slide added once prepared.
+    pub free: Row,
+    pub force: Row,
+    /// G between a joint's own ports, and between it and the same lane of its partner pack.
+    pub mobility: Row,
+    pub coupling: Row,
+    slide: Row,
+    stretch: Row,
+    psi: Row,
+    gradient: Row,
+    crosstalk: Row,
+    low: Row,
+    high: Row,
+    hardness: Row,
+    /// (exponent − 1)/2.
+    power: Row,
+    spring: Row,
+    /// The dashpot and the contact's damping, for an advance in metres a tick.
+    dashpot: Row,
+    damping: Row,
+    /// 1 in the lanes of rigid joints.
+    rigid: Row,
+    clutch: Row,
+    growth: [Row; 4],
+    /// Whether any lane has a linear part, has a damped contact, or is being swept.
+    linear: bool,
+    damped: bool,
+    sweeping: bool,
+}
+
+/// One tick's law, `compliant·f = offset + slope·Δ`, while it is being solved.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Linearised {
+    pub compliant: Row,
+    pub offset: Row,
+    pub slope: Row,
+    /// G with the clutch in series.
+    pub mobility: Row,
+    pub advance: Row,
+    gradient: Row,
+    resistance: Row,
+    /// ±1 for the side in contact, or 0 for a rattle that crosses its gap within this tick.
+    side: Row,
+    /// The `g` of a damped contact that was let go.
+    abandoned: Row,
+    touching: bool,
+}
+
+/// Energy that the joints lost, and that steering them supplied, in joules.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Account {
+    pub lost: f64,
+    pub supplied: f64,
+}
+
+impl Pack {
+    pub(super) fn put(&mut self, lane: usize, joint: &Joint, mobility: f64, samplerate: f64) {
+        let Joint { law, growth, .. } = joint;
+        let (low, high) = law.clearance();
+        // Between two points that cannot move, no force matters.
+        let live = f64::from(mobility > 0.0);
+        let [spring, dashpot, hardness, clutch] = &mut self.growth;
+        for (row, value) in [
+            (&mut self.mobility, mobility),
+            (&mut self.slide, joint.slide),
+            (&mut self.stretch, joint.stretch),
+            (&mut self.psi, joint.psi * live),
+            (&mut self.gradient, joint.gradient),
+            (&mut self.crosstalk, joint.crosstalk),
+            (&mut self.low, low),
+            (&mut self.high, high),
+            (&mut self.hardness, law.hardness() * live),
+            (&mut self.power, 0.5 * (law.exponent - 1.0)),
+            (&mut self.spring, law.spring),
+            (&mut self.dashpot, law.dashpot * samplerate),
+            (&mut self.damping, law.damping * samplerate),
+            (&mut self.rigid, f64::from(law.rigid) * live),
+            (&mut self.clutch, joint.clutch * mobility),
+            (spring, growth.spring - 1.0),
+            (dashpot, growth.dashpot - 1.0),
+            (hardness, growth.hardness - 1.0),
+            (clutch, growth.clutch - 1.0),
+        ] {
+            row.0[lane] = value;
+        }
+        self.linear |= law.spring > 0.0 || law.dashpot > 0.0 || law.rigid;
+        self.damped |= law.damping > 0.0;
+        let Sweep { spring, dashpot, hardness, .. } = *growth;
+        self.sweeping |= joint.clutch > 0.0 || [spring, dashpot, hardness] != [1.0; 3];
+    }
+
+    /// Copies a lane's state back to its joint.
+    pub(super) fn take(&self, lane: usize, joint: &mut Joint) {
+        (joint.stretch, joint.psi) = (self.stretch.0[lane], self.psi.0[lane]);
+        (joint.gradient, joint.crosstalk) = (self.gradient.0[lane], self.crosstalk.0[lane]);
+        joint.law.spring = self.spring.0[lane];
+    }
+
+    pub(super) fn energy(&self) -> f64 {
+        (0..LANES).map(|lane| Joint::energy(self.spring.0[lane], self.stretch.0[lane], self.psi.0[lane])).sum()
+    }
+
+    /// How far a stretch is past the gap, with the sign of its side.
+    #[inline(always)]
+    fn depth<S: Simd>(&self, simd: S, stretch: f64x8<S>) -> f64x8<S> {
+        stretch - stretch.max(self.low.get(simd)).min(self.high.get(simd))
+    }
+
+    /// The force of the spring and dashpot: its offset and slope. A rigid joint is `0·f = Δ`.
+    #[inline(always)]
+    fn linear_part<S: Simd>(&self, simd: S) -> (f64x8<S>, f64x8<S>) {
+        if !self.linear {
+            return (f64x8::splat(simd, 0.0), f64x8::splat(simd, 0.0));
+        }
+        let spring = self.spring.get(simd);
+        (spring * self.stretch.get(simd), spring.mul_add(0.5, self.dashpot.get(simd) + self.rigid.get(simd)))
+    }
+
+    /// Chooses this tick's `g`, and writes the law that follows from it.
+    #[inline(always)]
+    pub(super) fn prepare<S: Simd>(&mut self, simd: S, law: &mut Linearised) {
+        let (zero, one) = (f64x8::splat(simd, 0.0), f64x8::splat(simd, 1.0));
+        let free = self.free.get(simd) + self.slide.get(simd);
+        self.free.set(free);
+        let mobility = self.mobility.get(simd) + if self.sweeping { self.clutch.get(simd) } else { zero };
+        law.mobility.set(mobility);
+        law.compliant.set(if self.linear { one - self.rigid.get(simd) } else { one });
+        let (offset, slope) = self.linear_part(simd);
+
+        // Taken alone, with the others doing as they last did, the joint obeys
+        // `hold·Δ = drive − G·(the contact's force)`. The last `g` gives a first guess at Δ.
+        let (drive, hold) = (free + self.crosstalk.get(simd) - mobility * offset, mobility.mul_add(slope, one));
+        let (psi, last, stretch) = (self.psi.get(simd), self.gradient.get(simd), self.stretch.get(simd));
+        let guess = (drive - mobility * last * psi) / (mobility * last * 0.5).mul_add(last, hold);
+        let (start, end) = (self.depth(simd, stretch), self.depth(simd, stretch + guess));
+        law.touching = (start.abs() + end.abs() + psi.abs()).simd_gt(zero).any_true();
+        if !law.touching {
+            law.offset.set(offset);
+            law.slope.set(slope);
+            return;
+        }
+
+        // dψ/dη at the middle of the part of the tick that is spent in contact, times that part. In a
+        // contact that lasts, lean instead towards the true ψ, which is `2·tangent·depth/(α + 1)`.
+        let depth = (start + end).abs().max(start.abs()).max(end.abs()) * 0.5;
+        let exponent = self.power.get(simd);
+        let tangent = self.hardness.get(simd) * power(simd, depth.max(1e-30), exponent);
+        let (wanted, held) = (tangent * depth, (tangent * guess).mul_add(0.5, psi).abs() * (exponent + 1.0));
+        let scale = (wanted + held) * depth.mul_add(STILL, guess.abs());
+        let leaning = ((wanted - held) * DRIFT_PULL).mul_add(guess * one.copysign(start), scale);
+        let lasting = (start * end).simd_gt(zero);
+        let share = lasting.select(leaning, (end - start).abs()) / lasting.select(scale, guess.abs()).max(TINY);
+        let gradient = tangent * share.min(1.0 + DRIFT_PULL);
+
+        // Hunt and Crossley's damping is a dashpot as strong as the force that is expected.
+        let resistance = if self.damped {
+            let force = gradient * (gradient * drive).mul_add(0.5, psi * hold);
+            self.damping.get(simd) * force.abs() / (mobility * gradient * 0.5).mul_add(gradient, hold)
+        } else {
+            zero
+        };
+
+        // The `g` that brings ψ to exactly zero. Any more would pull, and on release any less would
+        // strand energy in ψ.
+        let side = one.copysign(psi.simd_eq(zero).select(end.simd_eq(zero).select(start, end), psi));
+        let (inward, size, hold) = (drive * side, psi.abs(), mobility.mul_add(resistance, hold));
+        let reach = drive.mul_add(drive, mobility * hold * size * size * 2.0).sqrt() + inward.abs();
+        let leaving = inward.simd_lt(zero);
+        let cap = leaving.select(hold * size * 2.0, reach) / leaving.select(reach, mobility * size).max(TINY);
+        let (crossing, releasing) = ((end * psi).simd_lt(zero), leaving & end.simd_eq(zero));
+        let gradient = crossing.select(gradient, releasing.select(cap, gradient.min(cap)));
+
+        law.gradient.set(gradient);
+        law.resistance.set(resistance);
+        law.side.set(crossing.select(zero, side));
+        law.abandoned.set(zero);
+        law.offset.set(gradient.mul_add(psi, offset));
+        law.slope.set((gradient * 0.5).mul_add(gradient, slope + resistance));
+    }
+
+    /// Lets go of the contacts that pulled in the solution, or of all of them. Returns whether any did.
+    #[inline(always)]
+    pub(super) fn let_go<S: Simd>(&self, simd: S, law: &mut Linearised, all: bool) -> bool {
+        if !law.touching {
+            return false;
+        }
+        let (gradient, resistance, advance) = (law.gradient.get(simd), law.resistance.get(simd), law.advance.get(simd));
+        let force = gradient.mul_add((gradient * advance).mul_add(0.5, self.psi.get(simd)), resistance * advance);
+        let pulling = (force * law.side.get(simd)).simd_lt(0.0) | mask64x8::splat(simd, all);
+        if !pulling.any_true() {
+            return false;
+        }
+        let (zero, (offset, slope)) = (f64x8::splat(simd, 0.0), self.linear_part(simd));
+        law.abandoned.set((pulling & resistance.simd_gt(zero)).select(gradient, law.abandoned.get(simd)));
+        law.gradient.set(pulling.select(zero, gradient));
+        law.resistance.set(pulling.select(zero, resistance));
+        law.offset.set(pulling.select(offset, law.offset.get(simd)));
+        law.slope.set(pulling.select(slope, law.slope.get(simd)));
+        true
+    }
+
+    /// Moves the state on by the solved tick.
+    #[inline(always)]
+    pub(super) fn finish<S: Simd>(&mut self, simd: S, law: &Linearised, mut account: Option<&mut Account>) {
+        let (zero, advance, force) = (f64x8::splat(simd, 0.0), law.advance.get(simd), self.force.get(simd));
+        let stretch = self.stretch.get(simd) + advance;
+        self.stretch.set(stretch);
+        self.crosstalk.set(law.mobility.get(simd).mul_add(force, advance - self.free.get(simd)));
+        if let Some(account) = &mut account {
+            let lost = self.dashpot.get(simd) * advance * advance + self.clutch.get(simd) * force * force;
+            account.lost += lost.reduce_sum();
+            account.supplied += (force * self.slide.get(simd)).reduce_sum();
+        }
+        if law.touching {
+            let (before, gradient, side) = (self.psi.get(simd), law.gradient.get(simd), law.side.get(simd));
+            let kept = gradient.mul_add(advance, before);
+            let mut size = kept.abs();
+            if self.damped {
+                // A damped contact that is left faster than it can spring back loses what it held.
+                size = size.min((law.abandoned.get(simd).mul_add(advance, kept) * one_like(kept)).max(zero));
+            }
+            let holding = size.simd_gt(before.abs() * SPENT);
+            // ψ's sign says only which side holds it.
+            let depth = self.depth(simd, stretch);
+            let sign = depth.simd_eq(zero).select(side.simd_eq(zero).select(kept, side), depth);
+            self.psi.set(holding.select(size.copysign(sign), zero));
+            self.gradient.set(holding.select(gradient, zero));
+            if let Some(account) = &mut account {
+                let lost = law.resistance.get(simd) * advance * advance + (kept * kept - size * size) * 0.5;
+                account.lost += lost.reduce_sum();
+            }
+        }
+        if self.sweeping {
+            self.sweep(simd, account);
+        }
+    }
+
+    #[inline(always)]
+    fn sweep<S: Simd>(&mut self, simd: S, account: Option<&mut Account>) {
+        let before = account.is_some().then(|| self.energy());
+        for (row, growth) in
+            [&mut self.spring, &mut self.dashpot, &mut self.hardness, &mut self.clutch].into_iter().zip(&self.growth)
+        {
+            row.set(row.get(simd).mul_add(growth.get(simd), row.get(simd)));
+        }
+        // A spring that stiffens keeps its energy, or a fast ramp would fire it like a catapult.
+        self.stretch.set(self.stretch.get(simd) / (self.growth[0].get(simd).max(0.0) + 1.0).sqrt());
+        if let (Some(account), Some(before)) = (account, before) {
+            account.supplied += self.energy() - before;
+        }
+    }
+
+    /// Solves joints that share nothing.
+    #[inline(always)]
+    pub(super) fn solve_alone<S: Simd>(&mut self, simd: S, law: &mut Linearised) {
+        let (free, mobility, slope) = (self.free.get(simd), law.mobility.get(simd), law.slope.get(simd));
+        let force = slope.mul_add(free, law.offset.get(simd)) / slope.mul_add(mobility, law.compliant.get(simd));
+        self.force.set(force);
+        law.advance.set(free - mobility * force);
+    }
+
+    /// Solves joints that each share a mass or a cell with the same lane of the other pack, by
+    /// eliminating the first.
+    #[inline(always)]
+    pub(super) fn solve_pairs<S: Simd>(simd: S, [first, second]: &mut [Self; 2], [a, b]: &mut [Linearised; 2]) {
+        let (coupling, zero) = (first.coupling.get(simd), f64x8::splat(simd, 0.0));
+        let (free_a, mobility_a, slope_a) = (first.free.get(simd), a.mobility.get(simd), a.slope.get(simd));
+        let (free_b, mobility_b, slope_b) = (second.free.get(simd), b.mobility.get(simd), b.slope.get(simd));
+        let inverse = slope_a.mul_add(mobility_a, a.compliant.get(simd)).recip();
+        let (alone_a, yielding_a) =
+            (slope_a.mul_add(free_a, a.offset.get(simd)) * inverse, slope_a * inverse * coupling);
+
+        let left = (mobility_b - coupling * yielding_a).max(zero);
+        let divisor = slope_b.mul_add(left, b.compliant.get(simd));
+        let force_b = slope_b.mul_add(free_b - coupling * alone_a, b.offset.get(simd)) / divisor.max(TINY);
+        let force_b =
+            (b.compliant.get(simd).simd_eq(zero) & left.simd_lt(mobility_b * REDUNDANT)).select(zero, force_b);
+        let force_a = alone_a - yielding_a * force_b;
+        first.force.set(force_a);
+        second.force.set(force_b);
+        a.advance.set(free_a - mobility_a.mul_add(force_a, coupling * force_b));
+        b.advance.set(free_b - mobility_b.mul_add(force_b, coupling * force_a));
+    }
+}
+
+/// ±1, with each lane's sign.
+#[inline(always)]
+fn one_like<S: Simd>(value: f64x8<S>) -> f64x8<S> {
+    f64x8::splat(value.token(), 1.0).copysign(value)
+}

@@ -1,0 +1,73 @@
+//! What a module's keys come to, worked out before anything is allocated.
+
+use fearless_simd::Level;
+use thrum_protocol::{Error, Params, Schema, Setting};
+
+use crate::{Actor, Excitation, Gesture, Knobs, Point, simd};
+
+/// What all the actors of one engine share.
+#[derive(Clone, Copy, Debug)]
+pub struct Setup {
+    pub samplerate: f64,
+    /// Turns every loss off.
+    pub lossless: bool,
+    /// Keeps account of the energy that is lost and supplied.
+    pub metered: bool,
+    pub(crate) simd: Level,
+}
+
+impl Setup {
+    pub fn new(samplerate: f64) -> Self {
+        Self { samplerate, lossless: false, metered: false, simd: simd::level() }
+    }
+
+    pub fn lossless(self, lossless: bool) -> Self {
+        Self { lossless, ..self }
+    }
+
+    pub fn metered(self, metered: bool) -> Self {
+        Self { metered, ..self }
+    }
+
+    /// Whether grids are f64. With no loss, nothing would absorb f32's rounding.
+    pub(crate) fn precise(&self) -> bool {
+        self.metered || self.lossless
+    }
+}
+
+/// One kind of module: its keys, and how to make sense of them.
+pub struct ModuleType {
+    pub schema: Schema,
+    pub design: Designer,
+}
+
+type Designer = fn(&Params, &Setup) -> Result<Box<dyn Design>, Error>;
+
+/// A module that is known to be possible.
+pub trait Design: Send + Sync {
+    fn knobs(&self) -> Knobs;
+
+    /// Designs of one type and form glide into each other through their knobs. Between forms, a
+    /// new actor inherits the old one's motion while the two are crossfaded.
+    fn form(&self) -> usize;
+
+    fn cells(&self) -> usize;
+
+    /// The memory of an actor with room for this many cells.
+    fn bytes(&self, room: usize) -> usize;
+
+    /// An actor at rest, whose grid may grow to `room` cells.
+    fn build(&self, room: usize) -> Box<dyn Actor>;
+
+    /// The values of the keys that were not given, and follow from those that were.
+    fn derived(&self) -> Vec<Setting>;
+
+    /// The strike or pluck that peaks near a quarter of full scale.
+    fn excitation(&self, gesture: Gesture) -> Excitation;
+
+    /// The gesture with which it plays a note.
+    fn natural_gesture(&self) -> Gesture;
+
+    /// Where the default pickups sit, left and right.
+    fn pickups(&self) -> [Point; 2];
+}

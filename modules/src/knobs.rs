@@ -1,0 +1,68 @@
+//! The numbers through which an object is changed while it sounds.
+
+use thrum_protocol::{Key, Params};
+
+/// The most knobs that an object has.
+pub const KNOBS: usize = 10;
+
+pub type Values = [f64; KNOBS];
+
+/// How a knob travels during a ramp.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Curve {
+    #[default]
+    Linear,
+    /// Equal ratios in equal times, as the ear hears pitch.
+    Log,
+}
+
+impl Curve {
+    /// A logarithmic journey to or from zero starts or ends this far below its other end.
+    const FLOOR: f64 = 1e-6;
+
+    /// The value at `progress`, from 0 to 1, on the way between two others.
+    pub fn between(self, from: f64, to: f64, progress: f64) -> f64 {
+        if progress >= 1.0 || from == to {
+            return to;
+        }
+        match self {
+            Self::Linear => from + (to - from) * progress,
+            Self::Log => {
+                let or_floor = |end: f64, other: f64| if end > 0.0 { end } else { other * Self::FLOOR };
+                or_floor(from, to) * (or_floor(to, from) / or_floor(from, to)).powf(progress)
+            }
+        }
+    }
+}
+
+/// An object's keys, resolved to plain numbers whose meaning is its type's own affair.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Knobs {
+    pub values: Values,
+    pub curves: [Curve; KNOBS],
+    /// The key that each knob stands for, if there is one.
+    pub keys: [&'static str; KNOBS],
+}
+
+impl Knobs {
+    pub(crate) fn new(list: impl IntoIterator<Item = (&'static str, f64, Curve)>) -> Self {
+        let mut knobs = Self::default();
+        for (index, knob) in list.into_iter().enumerate() {
+            (knobs.keys[index], knobs.values[index], knobs.curves[index]) = knob;
+        }
+        knobs
+    }
+
+    /// Knobs that all travel in ratios.
+    pub(crate) fn logarithmic(list: impl IntoIterator<Item = (&'static str, f64)>) -> Self {
+        Self::new(list.into_iter().map(|(key, value)| (key, value, Curve::Log)))
+    }
+
+    /// One knob for each of these keys, on the key's own curve.
+    pub fn of_keys(params: &Params, keys: impl IntoIterator<Item = &'static str>) -> Self {
+        Self::new(keys.into_iter().map(|key| {
+            let log = params.schema().key(key).is_ok_and(Key::is_log);
+            (key, params.optional(key).unwrap_or_default(), if log { Curve::Log } else { Curve::Linear })
+        }))
+    }
+}

@@ -1,0 +1,191 @@
+//! Choosing a line's grid, and the design that a string or bar becomes.
+
+use std::f64::consts::TAU;
+
+use thrum_protocol::{Error, Setting};
+
+use super::actor::Line;
+use super::{End, FEWEST_CELLS, Grid};
+use crate::{Actor, Design, Excitation, Gesture, Knobs, Point, Setup, Values};
+
+/// Past this, one line alone would not play live, and its regridding would lose precision.
+const MOST_CELLS: usize = 20_000;
+
+/// What sets strings apart from bars.
+pub(crate) struct Kind {
+    /// The grid of this many cells that has the shape's pitch and decay, stable or not.
+    pub fit: fn(&Shape, [End; 2], usize, &Setup) -> Grid,
+    /// The velocity that fills a channel, in m/s.
+    pub full_scale: f64,
+    /// Whether it needs f64. A bar has few cells, and its drift would drown its ringing in f32.
+    pub always_precise: bool,
+    pub natural_gesture: Gesture,
+}
+
+impl Kind {
+    /// The finest stable grid of at most `room` cells, sought from a guess at its size.
+    pub(super) fn finest(&self, shape: &Shape, ends: [End; 2], guess: usize, room: usize, setup: &Setup) -> Grid {
+        let mut grid = (self.fit)(shape, ends, guess, setup);
+        for _ in 0..4 {
+            let cells = grid.cells_at_limit().clamp(FEWEST_CELLS, room);
+            if cells == grid.cells {
+                break;
+            }
+            grid = (self.fit)(shape, ends, cells, setup);
+        }
+        for _ in 0..4 {
+            if grid.headroom >= 1.0 || grid.cells == FEWEST_CELLS {
+                break;
+            }
+            grid = (self.fit)(shape, ends, grid.cells_at_limit().clamp(FEWEST_CELLS, grid.cells - 1), setup);
+        }
+        grid
+    }
+}
+
+impl Grid {
+    /// About how many cells the same line has at its stability limit.
+    pub(super) fn cells_at_limit(&self) -> usize {
+        (self.cells as f64 + self.span() * (self.headroom - 1.0)) as usize
+    }
+}
+
+/// A line's knobs: all that its motion depends on, but for its ends.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Shape {
+    pub pitch: f64,
+    /// κ/L², in 1/s.
+    pub stiffness: f64,
+    /// Of the whole line, in kg.
+    pub mass: f64,
+    pub t60: f64,
+    pub t60_high: f64,
+}
+
+impl Shape {
+    pub(super) fn from_knobs(&[pitch, stiffness, mass, t60, t60_high, ..]: &Values) -> Self {
+        Self { pitch, stiffness, mass, t60, t60_high }
+    }
+}
+
+/// How a line is played and heard by default. Times scale with the period and forces with the
+/// impedance, so every pitch has the same level and timbre.
+#[derive(Clone, Copy)]
+pub(crate) struct Touch {
+    x: f64,
+    pickups: [f64; 2],
+    /// A strike's duration, in periods.
+    strike_periods: f64,
+    /// A strike's and a pluck's force, over mass × pitch × peak velocity.
+    forces: [f64; 2],
+    /// A strike's peak displacement, over peak velocity/ω.
+    pub swing: f64,
+}
+
+impl Touch {
+    pub(crate) const fn new(x: f64, pickups: [f64; 2], strike_periods: f64, forces: [f64; 2], swing: f64) -> Self {
+        Self { x, pickups, strike_periods, forces, swing }
+    }
+}
+
+pub(crate) struct LineDesign {
+    pub(super) kind: &'static Kind,
+    pub(super) shape: Shape,
+    pub(super) grid: Grid,
+    pub(super) touch: Touch,
+    pub(super) setup: Setup,
+    derived: Vec<Setting>,
+}
+
+impl LineDesign {
+    pub(crate) fn boxed(
+        kind: &'static Kind,
+        shape: Shape,
+        ends: [End; 2],
+        touch: Touch,
+        mut derived: Vec<Setting>,
+        setup: &Setup,
+    ) -> Result<Box<dyn Design>, Error> {
+        let fits = |pitch: f64| {
+            TAU * pitch < 2.0 * setup.samplerate
+                && (kind.fit)(&Shape { pitch, ..shape }, ends, FEWEST_CELLS, setup).headroom >= 1.0
+        };
+        let pitch = figure(shape.pitch);
+        if !fits(shape.pitch) {
+            let rate = setup.samplerate;
+            let mut lower = (0..2000).map(|step| shape.pitch.min(rate) * 0.995f64.powi(step));
+            return Err(Error::new(match lower.find(|&pitch| fits(pitch)) {
+                Some(highest) => format!(
+                    "pitch {pitch} is too high for a grid at {rate} samples a second; allowed: up to {} Hz",
+                    figure(highest * 0.999)
+                ),
+                None => {
+                    format!("it is too stiff or lossy for a grid at {rate} samples a second; make it longer or thinner")
+                }
+            }));
+        }
+        let grid = kind.finest(&shape, ends, 64, MOST_CELLS + 1, setup);
+        if grid.cells > MOST_CELLS {
+            return Err(Error::new(format!(
+                "at pitch {pitch} it needs more than the {MOST_CELLS} cells allowed; raise the pitch, or make it stiffer"
+            )));
+        }
+        derived.push(Setting::new("t60_high", shape.t60_high));
+        Ok(Box::new(Self { kind, shape, grid: grid.made_stable(), touch, setup: *setup, derived }))
+    }
+
+    fn precise(&self) -> bool {
+        self.kind.always_precise || self.setup.precise()
+    }
+}
+
+/// A number to four significant figures, for a message.
+pub(crate) fn figure(value: f64) -> f64 {
+    format!("{value:.3e}").parse().unwrap_or(value)
+}
+
+impl Design for LineDesign {
+    fn knobs(&self) -> Knobs {
+        let Shape { pitch, stiffness, mass, t60, t60_high } = self.shape;
+        Knobs::logarithmic([("pitch", pitch), ("", stiffness), ("", mass), ("t60", t60), ("t60_high", t60_high)])
+    }
+
+    fn form(&self) -> usize {
+        3 * self.grid.ends[0] as usize + self.grid.ends[1] as usize
+    }
+
+    fn cells(&self) -> usize {
+        self.grid.cells
+    }
+
+    fn bytes(&self, room: usize) -> usize {
+        if self.precise() { Line::<f64>::bytes(room) } else { Line::<f32>::bytes(room) }
+    }
+
+    fn build(&self, room: usize) -> Box<dyn Actor> {
+        let room = room.max(self.grid.cells);
+        if self.precise() { Box::new(Line::<f64>::new(self, room)) } else { Box::new(Line::<f32>::new(self, room)) }
+    }
+
+    fn derived(&self) -> Vec<Setting> {
+        self.derived.clone()
+    }
+
+    fn excitation(&self, gesture: Gesture) -> Excitation {
+        let (strength, duration) = match gesture {
+            Gesture::Strike => (self.touch.forces[0], self.touch.strike_periods / self.shape.pitch),
+            // A pluck sounds when it lets go, so it must not keep a low note waiting.
+            Gesture::Pluck => (self.touch.forces[1], (0.25 / self.shape.pitch).min(0.002)),
+        };
+        let force = strength * self.shape.mass * self.shape.pitch * 0.25 * self.kind.full_scale;
+        Excitation { gesture, point: [self.touch.x, 0.5, 0.5], force, duration }
+    }
+
+    fn natural_gesture(&self) -> Gesture {
+        self.kind.natural_gesture
+    }
+
+    fn pickups(&self) -> [Point; 2] {
+        self.touch.pickups.map(|x| [x, 0.5, 0.5])
+    }
+}

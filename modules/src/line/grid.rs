@@ -1,0 +1,238 @@
+//! A line's grid: its coefficients, its ends, and the forces and energy that they define.
+
+use std::f64::consts::TAU;
+
+use super::Shape;
+use crate::simd::Real;
+use crate::{Setup, Site, loss};
+
+/// A site needs four nodes.
+pub(crate) const FEWEST_CELLS: usize = 3;
+
+/// How close to the stability bound a grid may come. The margin covers f32's rounding.
+const STABLE: f64 = 1.0 - 1e-4;
+
+/// How far past its node a fourth-order free end lies, in cells: 1/√6, which cancels the
+/// second-order error in the sum of the kinetic energy.
+const OVERHANG: f64 = 0.408_248_290_463_863;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum End {
+    Pinned,
+    Clamped,
+    Free,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Grid {
+    pub cells: usize,
+    pub ends: [End; 2],
+    /// The weight of the curvature's differences in the bending energy: 0, or 1/6 for fourth order.
+    pub sharpening: f64,
+    /// λ², μ², σ₀k and ν.
+    pub tension: f64,
+    pub bending: f64,
+    pub drag: f64,
+    pub friction: f64,
+    /// The fundamental's eigenvalue Λ, near (ωk)².
+    pub lowest: f64,
+    /// By what factor the count of cells could grow and stay stable.
+    pub headroom: f64,
+}
+
+impl Grid {
+    pub(crate) fn new(cells: usize, ends: [End; 2], sharpening: f64) -> Self {
+        let (tension, bending, drag, friction, lowest, headroom) = Default::default();
+        Self { cells, ends, sharpening, tension, bending, drag, friction, lowest, headroom }
+    }
+
+    /// Whether it can drift as a whole.
+    pub(super) fn is_loose(&self) -> bool {
+        self.ends == [End::Free; 2]
+    }
+
+    /// Whether it can also turn as a whole, having no tension to stop it.
+    pub(super) fn can_turn(&self) -> bool {
+        self.is_loose() && self.sharpening > 0.0
+    }
+
+    /// How far the line runs past an end's node, in cells.
+    pub(super) fn overhang(&self, end: usize) -> f64 {
+        if self.ends[end] == End::Free && self.sharpening > 0.0 { OVERHANG } else { 0.0 }
+    }
+
+    /// The whole length, in cells.
+    pub(crate) fn span(&self) -> f64 {
+        self.cells as f64 + self.overhang(0) + self.overhang(1)
+    }
+
+    /// A node's mass, in cells.
+    #[inline]
+    pub(super) fn mass(&self, node: usize) -> f64 {
+        if node == 0 || node == self.cells { 0.5 + self.overhang(node.min(1)) } else { 1.0 }
+    }
+
+    /// The inverse of a node's mass, or 0 if it cannot move.
+    #[inline]
+    pub(super) fn freedom(&self, node: usize) -> f64 {
+        let held = (node == 0 || node == self.cells) && self.ends[node.min(1)] != End::Free;
+        if held { 0.0 } else { 1.0 / self.mass(node) }
+    }
+
+    /// Cubic Lagrange weights for the point `x`, from 0 to 1, leaving out the nodes that cannot move.
+    pub(super) fn site(&self, x: f64) -> Site {
+        let place = x * self.span() - self.overhang(0);
+        let node = (place as usize).saturating_sub(1).min(self.cells - 3);
+        let [a, b, c, d] = [0.0, 1.0, 2.0, 3.0].map(|offset| place - node as f64 - offset);
+        let mut weights = [-b * c * d / 6.0, a * c * d / 2.0, -a * b * d / 2.0, a * b * c / 6.0].map(|w| w as f32);
+        for edge in [0, 3] {
+            if self.freedom(node + edge) == 0.0 {
+                weights[edge] = 0.0;
+            }
+        }
+        Site { node: node as u32, weights }
+    }
+
+    /// Sets σ₀k and ν, and the Λ that keeps the pitch under them. λ² and μ² are those for no loss,
+    /// and `slope_share` is the fundamental's mean square rise over its mean square.
+    ///
+    /// σ₁ acts on a mode's slope. At a free or clamped end that is not the β² of the law
+    /// `σ₀ + σ₁β²`, but about `β² + e·β`: twice as much, for a free bar. So both are adjusted, to put
+    /// the fundamental exactly on the law and the partials near 1 kHz close to it.
+    pub(crate) fn fit_losses(&mut self, shape: &Shape, slope_share: f64, setup: &Setup) {
+        let angle = |frequency: f64| TAU * frequency / setup.samplerate;
+        let wavenumber = |frequency: f64| {
+            let square = angle(frequency).powi(2);
+            (2.0 * square / (self.tension + (self.tension.powi(2) + 4.0 * self.bending * square).sqrt())).sqrt()
+        };
+        let (fundamental, high) = (wavenumber(shape.pitch), wavenumber(loss::HIGH_FREQUENCY.max(4.0 * shape.pitch)));
+        let low_rate = loss::rate_per_step(shape.t60, setup);
+        let excess = (loss::rate_per_step(shape.t60_high, setup) - low_rate).max(0.0);
+        let rising = excess / wavenumber(loss::HIGH_FREQUENCY).powi(2);
+        let rate = low_rate + rising * fundamental.powi(2);
+
+        let end_effect = slope_share / fundamental - fundamental;
+        let adjusted = rising * (high + fundamental) / (high + fundamental + end_effect);
+        // Some drag must remain, or a loose line would drift for ever.
+        let rising = adjusted.min((rate - 0.25 * low_rate) / slope_share);
+        self.drag = rate - rising * slope_share;
+        self.friction = 2.0 * rising;
+        self.lowest = loss::stiffness_for(angle(shape.pitch), self.drag, rising * slope_share);
+    }
+
+    /// The two parts of the stability bound, which grow as N² and N⁴.
+    fn demands(&self) -> (f64, f64) {
+        (self.tension + 2.0 * self.friction, 4.0 * self.bending * (1.0 + 4.0 * self.sharpening))
+    }
+
+    pub(crate) fn unused_stability(&self) -> f64 {
+        let (square, quartic) = self.demands();
+        STABLE - square - quartic
+    }
+
+    pub(crate) fn measure_headroom(&mut self) {
+        let (square, quartic) = self.demands();
+        self.headroom = (2.0 * STABLE / (square + (square * square + 4.0 * STABLE * quartic).sqrt())).sqrt();
+    }
+
+    /// Gives up pitch for stability, if it must. Crossing ramps can ask for more than any grid holds.
+    pub(super) fn made_stable(mut self) -> Self {
+        let share = (STABLE / (STABLE - self.unused_stability())).min(1.0);
+        for coefficient in [&mut self.tension, &mut self.bending, &mut self.friction, &mut self.lowest] {
+            *coefficient *= share;
+        }
+        self
+    }
+
+    /// An end's curvature for each unit of its cell's rise: a clamp mirrors the line.
+    pub(super) fn hinge(&self, end: usize) -> f64 {
+        if self.ends[end] == End::Clamped { 2.0 } else { 0.0 }
+    }
+
+    /// Writes the elastic shear in each cell. `moments` is room for N + 1 numbers, as is `shears`.
+    #[inline(always)]
+    pub(super) fn shear<R: Real>(&self, rises: &[R], moments: &mut [f64], shears: &mut [f64]) {
+        let n = self.cells;
+        let (rises, moments, curvatures) = (&rises[..n], &mut moments[..=n], &mut shears[..=n]);
+        curvatures[0] = self.hinge(0) * rises[0].into();
+        for i in 1..n {
+            curvatures[i] = (rises[i] - rises[i - 1]).into();
+        }
+        curvatures[n] = -self.hinge(1) * rises[n - 1].into();
+
+        let at_end = |own: f64, inner: f64| 0.5 * own + self.sharpening * (own - inner);
+        moments[0] = self.hinge(0) * at_end(curvatures[0], curvatures[1]);
+        for i in 1..n {
+            moments[i] =
+                curvatures[i] + self.sharpening * (2.0 * curvatures[i] - curvatures[i - 1] - curvatures[i + 1]);
+        }
+        moments[n] = self.hinge(1) * at_end(curvatures[n], curvatures[n - 1]);
+
+        for i in 0..n {
+            shears[i] = self.tension * rises[i].into() - self.bending * (moments[i + 1] - moments[i]);
+        }
+    }
+
+    /// The potential energy of the shape whose cells have these rises, in units of ρAh/k².
+    pub(super) fn potential(&self, rise: impl Fn(usize) -> f64) -> f64 {
+        let mut before = rise(0);
+        let mut curvature = self.hinge(0) * before;
+        let (mut stretch, mut bend) = (before * before, 0.5 * curvature * curvature);
+        for cell in 1..self.cells {
+            let here = rise(cell);
+            stretch += here * here;
+            bend += (here - before).powi(2) + self.sharpening * (here - before - curvature).powi(2);
+            (curvature, before) = (here - before, here);
+        }
+        let last = -self.hinge(1) * before;
+        bend += 0.5 * last * last + self.sharpening * (last - curvature).powi(2);
+        0.5 * (self.tension * stretch + self.bending * bend)
+    }
+
+    /// The scheme's kinetic energy for these increments, in the same units. The stability bound is
+    /// what keeps it positive.
+    pub(super) fn kinetic(&self, increment: impl Fn(usize) -> f64) -> f64 {
+        let change = |cell: usize| increment(cell + 1) - increment(cell);
+        let rubbing: f64 = (0..self.cells).map(|cell| change(cell).powi(2)).sum();
+        0.5 * self.square_sum(&increment) - 0.25 * self.friction * rubbing - 0.25 * self.potential(change)
+    }
+
+    /// The sum of a field's squares, weighted by mass.
+    pub(super) fn square_sum(&self, field: impl Fn(usize) -> f64) -> f64 {
+        let inner: f64 = (1..self.cells).map(|node| field(node).powi(2)).sum();
+        inner + self.mass(0) * field(0).powi(2) + self.mass(self.cells) * field(self.cells).powi(2)
+    }
+
+    /// The part of a field, given node by node, that moves the line as a rigid body.
+    pub(super) fn rigid_part(&self, field: impl Iterator<Item = f64>) -> Rigid {
+        if !self.is_loose() {
+            return Rigid::default();
+        }
+        let (mut sum, mut torque, mut inertia) = (0.0, 0.0, 0.0);
+        for (node, value) in field.take(self.cells + 1).enumerate() {
+            let (mass, arm) = (self.mass(node), self.arm(node as f64));
+            sum += mass * value;
+            torque += mass * arm * value;
+            inertia += mass * arm * arm;
+        }
+        Rigid { centre: sum / self.span(), tilt: if self.can_turn() { torque / inertia } else { 0.0 } }
+    }
+
+    /// A place's distance from the middle, as a share of the length.
+    pub(super) fn arm(&self, node: f64) -> f64 {
+        (node - 0.5 * self.cells as f64) / self.span()
+    }
+}
+
+/// A straight line: its value in the middle, and its rise over the whole length.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Rigid {
+    pub centre: f64,
+    pub tilt: f64,
+}
+
+impl Rigid {
+    pub(super) fn at(&self, arm: f64) -> f64 {
+        self.centre + self.tilt * arm
+    }
+}

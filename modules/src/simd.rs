@@ -1,0 +1,146 @@
+//! What the vector kernels share: the choice of instruction set, and helpers for one source that
+//! runs at any width and either precision.
+
+use std::ops::{Deref, DerefMut};
+
+use fearless_simd::{Level, SimdFloatElement, f64x8, prelude::*, u64x8};
+
+/// The best instruction set that this processor has. `THRUM_SIMD` can name a lesser one.
+pub(crate) fn level() -> Level {
+    let wanted = std::env::var("THRUM_SIMD").unwrap_or_default();
+    let levels = levels();
+    levels.iter().find(|(name, _)| wanted.eq_ignore_ascii_case(name)).unwrap_or(&levels[0]).1
+}
+
+/// The name of the instruction set that the kernels use.
+pub fn instruction_set() -> &'static str {
+    let chosen = std::mem::discriminant(&level());
+    levels().iter().find(|(_, level)| std::mem::discriminant(level) == chosen).map_or("baseline", |found| found.0)
+}
+
+/// Every instruction set that this processor has, best first.
+pub(crate) fn levels() -> Vec<(&'static str, Level)> {
+    let best = Level::new();
+    let named = [
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        best.as_avx512().map(|token| ("avx512", Level::Avx512(token))),
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        best.as_avx2().map(|token| ("avx2", Level::Avx2(token))),
+        #[cfg(target_arch = "aarch64")]
+        best.as_neon().map(|token| ("neon", Level::Neon(token))),
+        Some(("baseline", Level::baseline())),
+    ];
+    named.into_iter().flatten().collect()
+}
+
+/// The precision of a grid.
+pub(crate) trait Real: SimdFloatElement + From<f32> + Into<f64> + Send + 'static {
+    fn of(value: f64) -> Self;
+}
+
+impl Real for f32 {
+    #[inline(always)]
+    fn of(value: f64) -> Self {
+        value as f32
+    }
+}
+
+impl Real for f64 {
+    #[inline(always)]
+    fn of(value: f64) -> Self {
+        value
+    }
+}
+
+/// The most lanes in any vector.
+pub(crate) const WIDEST: usize = 16;
+
+/// Zeroed numbers that start on a cache line.
+pub(crate) struct Aligned<R> {
+    storage: Vec<R>,
+    start: usize,
+}
+
+impl<R: Real> Aligned<R> {
+    /// At least `len` numbers.
+    pub(crate) fn new(len: usize) -> Self {
+        let storage = vec![R::default(); len + WIDEST];
+        Self { start: storage.as_ptr().align_offset(64).min(WIDEST), storage }
+    }
+}
+
+impl<R> Deref for Aligned<R> {
+    type Target = [R];
+
+    #[inline(always)]
+    fn deref(&self) -> &[R] {
+        &self.storage[self.start..]
+    }
+}
+
+impl<R> DerefMut for Aligned<R> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [R] {
+        &mut self.storage[self.start..]
+    }
+}
+
+/// Each lane's left-hand neighbour, where `here` follows `before` in memory.
+#[inline(always)]
+pub(crate) fn left_neighbours<S: Simd, V: SimdBase<S>>(before: V, here: V) -> V {
+    match V::LEN {
+        2 => before.slide::<1>(here),
+        4 => before.slide::<3>(here),
+        8 => before.slide::<7>(here),
+        _ => before.slide::<15>(here),
+    }
+}
+
+/// `base` to the power `exponent`, within about 1e-5. The base is positive and the result within
+/// the range of f64. Both polynomials are least-squares fits that are exact at each octave's ends.
+#[inline(always)]
+pub(crate) fn power<S: Simd>(simd: S, base: f64x8<S>, exponent: f64x8<S>) -> f64x8<S> {
+    // Adding 2⁵² to a small whole number leaves it in the low bits of the mantissa.
+    const SHIFTER: f64 = (1u64 << 52) as f64;
+    const LOG2: [f64; 5] = [0.02528551, -0.09481475, 0.1811542, -0.27538621, 0.44252727];
+    const EXP2: [f64; 4] = [-0.00189556, -0.01084612, -0.06669947, -0.30684703];
+
+    let bits: u64x8<S> = base.bitcast();
+    let octave = ((bits >> 52) | SHIFTER.to_bits()).bitcast::<f64x8<S>>() - (SHIFTER + 1023.0);
+    let fraction = ((bits & ((1 << 52) - 1)) | 1f64.to_bits()).bitcast::<f64x8<S>>() - 1.0;
+    let log = (octave + bowed(simd, fraction, LOG2)) * exponent;
+
+    let whole = log.floor();
+    let scale: f64x8<S> = ((whole + (SHIFTER + 1023.0)).bitcast::<u64x8<S>>() << 52).bitcast();
+    scale.mul_add(bowed(simd, log - whole, EXP2), scale)
+}
+
+/// `t + t(1 − t)·p(t)`, with the coefficients of `p` from the highest power down.
+#[inline(always)]
+fn bowed<S: Simd, const N: usize>(simd: S, t: f64x8<S>, coefficients: [f64; N]) -> f64x8<S> {
+    let mut sum = f64x8::splat(simd, coefficients[0]);
+    for &coefficient in &coefficients[1..] {
+        sum = sum.mul_add(t, coefficient);
+    }
+    (t - t * t).mul_add(sum, t)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_fast_power_agrees_with_the_standard_one() {
+        for (_, level) in levels() {
+            for step in 0..2000 {
+                let base = 1e-14 * 1.0173f64.powi(step);
+                let exponents = [0.0, 0.15, 0.25, 0.5, 0.77, 1.0, 1.5, 2.0];
+                let got = fearless_simd::dispatch!(level, simd =>
+                    *power(simd, f64x8::splat(simd, base), f64x8::load_array(simd, exponents)));
+                for (got, exponent) in got.iter().zip(exponents) {
+                    assert!((got / base.powf(exponent) - 1.0).abs() < 1e-5, "{base}^{exponent} gave {got}");
+                }
+            }
+        }
+    }
+}
