@@ -12,7 +12,7 @@ pub const SCORE_EVENTS: usize = 500_000;
 pub const SECTION_VALUES: usize = 1_000_000;
 /// Characters in one value, or in one `{…}` that is an item of a list, not counting white space.
 pub const ITEM_LENGTH: usize = 1 << 20;
-/// Values that a file's aliases may copy, in all.
+/// Values that a file's anchors may hold and its aliases repeat, in all.
 pub const ALIAS_VALUES: usize = 1_000_000;
 /// Bytes in an OSC packet, over UDP or TCP.
 pub const PACKET_BYTES: usize = 65_536;

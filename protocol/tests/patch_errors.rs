@@ -71,6 +71,8 @@ fn score_lines_are_checked() {
 fn tabs_and_decimal_commas_are_named() {
     refused("thrum: 1\nmodules:\n\ta: {type: bar}", 3, "indented with a tab");
     refused("thrum: 1\nmodules:\n\u{a0} a: {type: bar}", 3, "no-break");
+    refused("thrum:\u{a0}1", 1, "no-break");
+    refused("```yaml\nthrum: 1\n```", 1, "Markdown fence");
     refused("thrum: 1\nduration: 2,5", 2, r#""2,5" has a decimal comma"#);
     refused(&modules("a: {type: mass, mass: 0,002, x: 0,002}"), 3, r#""mass": "0,002" has a decimal comma"#);
     refused(&modules("a:\n    type: mass\n    mass: 1,5e-3"), 5, "decimal comma");

@@ -72,6 +72,14 @@ fn every_way_of_saving_reads_the_same() {
 }
 
 #[test]
+fn accents_survive_latin_1_and_a_mix_of_it_with_utf_8() {
+    for bytes in [&b"\xe9tude}"[..], b"\xc3\xa9tude} # caf\xe9"] {
+        let patch = Patch::parse(&[b"thrum: 1\ninputs:\n  i: {file: ", bytes].concat()).unwrap();
+        assert_eq!(patch.objects, [entry(3, Class::Input, "i", "input", vec![on(3, "file", "étude")])]);
+    }
+}
+
+#[test]
 fn json_is_a_patch() {
     let patch =
         parse("{\n\t\"thrum\":1,\n\t\"modules\":{\"m\":{\"type\":\"modal\",\"modes\":[1,2,3]}},\"score\":null\n}");
@@ -93,6 +101,16 @@ fn aliases_and_merges_repeat_keys() {
     let patch = parse("thrum: 1\nmodules:\n  a: &wire {type: bar, x: 1, y: 2}\n  b: *wire\n  c: {<<: [*wire], x: 3}");
     assert_eq!(patch.objects[1], entry(4, Class::Module, "b", "bar", vec![on(3, "x", 1), on(3, "y", 2)]));
     assert_eq!(patch.objects[2], entry(5, Class::Module, "c", "bar", vec![on(5, "x", 3), on(3, "y", 2)]));
+}
+
+#[test]
+fn the_manuals_examples_are_read() {
+    let manual = include_str!("../../docs/patches.md");
+    let examples: Vec<&str> = manual.split("```yaml").skip(1).filter_map(|rest| rest.split("```").next()).collect();
+    assert!(!examples.is_empty());
+    for patch in examples.into_iter().map(parse) {
+        assert!(!patch.objects.is_empty() || !patch.score.is_empty());
+    }
 }
 
 #[test]

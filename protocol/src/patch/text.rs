@@ -25,9 +25,11 @@ pub(super) fn read_file(path: &Path) -> Result<Vec<u8>, Error> {
 pub(super) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Error> {
     check_size(bytes.len() as u64)?;
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
-    let mut text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]).ok_or_else(|| {
-        Error::new(format!("the file starts as {} but is not valid; save it as UTF-8", encoding.name()))
-    })?;
+    let mut text = match encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]) {
+        Some(text) => text,
+        None if encoding == UTF_8 => with_latin_1(&bytes[mark..]).into(),
+        None => return Err(Error::new("the file starts as UTF-16 but does not go on so; save it as UTF-8")),
+    };
     if text.contains('\r') {
         text = text.replace("\r\n", "\n").replace('\r', "\n").into();
     }
@@ -55,9 +57,17 @@ fn guess(bytes: &[u8]) -> &'static Encoding {
     match bytes {
         [0, _, ..] => UTF_16BE,
         [_, 0, ..] => UTF_16LE,
-        _ if str::from_utf8(bytes).is_ok() => UTF_8,
-        _ => WINDOWS_1252,
+        _ => UTF_8,
     }
+}
+
+/// Reads as Latin-1 only the bytes that are not UTF-8, so one pasted accent cannot garble the rest.
+fn with_latin_1(bytes: &[u8]) -> String {
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        text.extend([chunk.valid(), &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0]);
+    }
+    text
 }
 
 fn check_line(line: &str, is_indented: bool) -> Result<(), Error> {
@@ -67,14 +77,23 @@ fn check_line(line: &str, is_indented: bool) -> Result<(), Error> {
         )));
     }
     let content = line.trim_start();
-    if !is_indented || content.is_empty() || content.starts_with('#') {
+    if content.is_empty() || content.starts_with('#') {
         return Ok(());
     }
-    match line[..line.len() - content.len()].chars().find(|&c| c != ' ') {
-        None => Ok(()),
-        Some('\t') => Err(Error::new("this line is indented with a tab; YAML needs spaces")),
-        Some(other) => Err(Error::new(format!(
-            "this line is indented with a no-break or other special space ({other:?}); YAML needs plain spaces"
-        ))),
-    }
+    let cause = if is_indented && line[..line.len() - content.len()].contains('\t') {
+        "this line is indented with a tab; YAML needs spaces"
+    } else if has_special_space(line) {
+        "this line has a no-break or other special space; retype its spaces, or quote the text that holds it"
+    } else if line.starts_with("```") {
+        "this line is a Markdown fence; remove it"
+    } else {
+        return Ok(());
+    };
+    Err(Error::new(cause))
+}
+
+/// Text copied from a web page often has spaces that YAML takes for letters.
+fn has_special_space(line: &str) -> bool {
+    let unquoted = || line.chars().take_while(|c| !matches!(c, '#' | '"' | '\''));
+    !line.is_ascii() && unquoted().any(|c| c.is_whitespace() && !c.is_ascii())
 }

@@ -19,7 +19,7 @@ pub(super) struct Reader<'a> {
     pub(super) events: Events<'a>,
     /// Each anchored node, with the number of values that it expands to.
     anchors: HashMap<usize, (Body, usize)>,
-    /// Values that aliases have stood for so far. They share nodes, so nothing is copied yet.
+    /// Values that anchors hold and aliases stand for. They share nodes, so nothing is copied yet.
     copied: usize,
     /// Values in the tree being built, with aliases expanded.
     values: usize,
@@ -66,7 +66,7 @@ impl<'a> Reader<'a> {
             return Err(Error::new(format!("too many values in one section; allowed: up to {SECTION_VALUES}")));
         }
         if anchor != 0 {
-            self.count_copies(1)?;
+            self.count_copies(self.values - before)?;
             self.anchors.insert(anchor, (body.clone(), self.values - before));
         }
         Ok(body)
@@ -85,7 +85,9 @@ impl<'a> Reader<'a> {
     fn count_copies(&mut self, values: usize) -> Result<(), Error> {
         self.copied += values;
         if self.copied > ALIAS_VALUES {
-            return Err(Error::new(format!("aliases repeat too many values; allowed: up to {ALIAS_VALUES}")));
+            return Err(Error::new(format!(
+                "anchors and aliases repeat too many values; allowed: up to {ALIAS_VALUES}"
+            )));
         }
         Ok(())
     }
