@@ -18,7 +18,7 @@ pub(super) struct Grouping {
     /// For each port, its joint, and +1 at `a` or −1 at `b`.
     owners: Vec<(usize, f64)>,
     /// The ports of each actor.
-    spans: Vec<Range<usize>>,
+    pub spans: Vec<Range<usize>>,
     /// For each joint: G between its own ports, and its lane.
     pub mobilities: Vec<f64>,
     pub lanes: Vec<usize>,

@@ -54,6 +54,14 @@ impl Network {
         }
     }
 
+    pub fn ports_of(&self, actor: usize) -> Range<usize> {
+        self.grouping.spans[actor].clone()
+    }
+
+    pub fn ends_of(&self, joint: usize) -> [usize; 2] {
+        self.ends[joint]
+    }
+
     /// The joints, to read or change. [`Self::arrange`] must follow before the next tick.
     pub fn joints(&mut self) -> &mut [Joint] {
         if std::mem::take(&mut self.packed) {
@@ -64,10 +72,11 @@ impl Network {
         &mut self.joints
     }
 
-    /// Gets ready to solve. `mobility` takes an actor and two of its ports; `ground` is the ground's port.
-    pub fn arrange(&mut self, ground: usize, mobility: impl Fn(usize, usize, usize) -> f64) {
+    /// Gets ready to solve. `mobility` takes an actor and two of its ports.
+    pub fn arrange(&mut self, mobility: impl Fn(usize, usize, usize) -> f64) {
         self.joints();
         self.grouping.regroup(mobility);
+        let ground = self.grouping.spans.last().map_or(0, |span| span.end);
         let Grouping { lanes, mobilities, couplings, zones, .. } = &self.grouping;
         self.packs[..zones.tangled.end].fill(Pack::default());
         self.lane_ends[..zones.tangled.end].fill([[ground as u32; 2]; LANES]);

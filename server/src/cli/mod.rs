@@ -1,0 +1,112 @@
+//! The command line.
+
+mod check;
+mod describe;
+mod render;
+
+use std::io::{ErrorKind, IsTerminal};
+use std::num::NonZeroUsize;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand, ValueEnum};
+use tracing_subscriber::EnvFilter;
+
+use crate::scene::Notice;
+
+/// A physical-modelling synthesis server: strings, bars and masses, played live over OSC
+#[derive(Parser)]
+#[command(name = "thrum", version)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Render a patch to a WAV file
+    Render(render::Args),
+    /// Check a patch and its score, and list what each object costs
+    Check(check::Args),
+    /// List the types and verbs, or the keys of one
+    Describe(describe::Args),
+}
+
+/// Where the work is done.
+#[derive(clap::Args)]
+struct Compute {
+    /// The most threads that may step the modules; the engine uses one
+    #[arg(long, value_name = "N")]
+    threads: Option<NonZeroUsize>,
+    /// What steps the modules
+    #[arg(long, value_enum, default_value = "auto")]
+    device: Device,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Device {
+    Auto,
+    Cpu,
+    Cuda,
+    Wgpu,
+}
+
+impl Compute {
+    fn check(&self) -> anyhow::Result<()> {
+        let on_cpu = matches!(self.device, Device::Auto | Device::Cpu);
+        anyhow::ensure!(on_cpu, "this version of Thrum has no GPU back end; allowed for --device: auto, cpu");
+        Ok(())
+    }
+}
+
+/// Runs the `thrum` program. The status is 0 when done, 1 for bad input or a failure, and 2 for bad usage.
+pub fn main() -> ExitCode {
+    let cli = Cli::parse();
+    tracing_subscriber::fmt()
+        .with_env_filter(EnvFilter::try_from_env("THRUM_LOG").unwrap_or_else(|_| EnvFilter::new("info")))
+        .with_writer(std::io::stderr)
+        .with_ansi(std::io::stderr().is_terminal())
+        .with_target(false)
+        .init();
+    let outcome = match cli.command {
+        Command::Render(args) => render::run(args),
+        Command::Check(args) => check::run(args),
+        Command::Describe(args) => describe::run(args),
+    };
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        // Whoever was reading the output, such as `head`, has had enough.
+        Err(error)
+            if error.chain().len() == 1
+                && error.downcast_ref::<std::io::Error>().is_some_and(|e| e.kind() == ErrorKind::BrokenPipe) =>
+        {
+            ExitCode::SUCCESS
+        }
+        Err(error) => {
+            eprintln!("error: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+/// What a user should be told of a render's news, each thing once.
+fn warnings(notices: Vec<Notice>) -> Vec<String> {
+    let (mut texts, mut dropped) = (Vec::new(), 0);
+    for notice in notices {
+        let text = match notice {
+            Notice::Warning(text) => text,
+            Notice::Fault { name, text } => format!("module {}: {text}", thrum_protocol::quote(&name)),
+            Notice::Dropped(count) => {
+                dropped += count;
+                continue;
+            }
+            Notice::Synced(_) => continue,
+        };
+        if !texts.contains(&text) {
+            texts.push(text);
+        }
+    }
+    texts.extend(
+        (dropped > 0).then(|| format!("{dropped} strikes or plucks were dropped: too many were on one module at once")),
+    );
+    texts
+}

@@ -1,0 +1,78 @@
+//! `thrum render`
+
+use std::path::PathBuf;
+
+use clap::builder::RangedU64ValueParser;
+
+use super::Compute;
+use crate::render::{self, Piece, Sinks};
+use crate::scene::{MOST_CHANNELS, Options};
+
+#[derive(clap::Args)]
+pub(super) struct Args {
+    patch: PathBuf,
+    /// A score to play in place of the patch's own
+    score: Option<PathBuf>,
+    /// The WAV file to write, in 32-bit float
+    #[arg(short, long, value_name = "OUT.wav")]
+    output: PathBuf,
+    /// Seconds to render [default: the score's or the patch's, or 4 past the last event]
+    #[arg(long, value_name = "S", value_parser = seconds)]
+    duration: Option<f64>,
+    /// Samples a second [default: the patch's, or 48000]
+    #[arg(long, value_name = "HZ", value_parser = clap::value_parser!(u32).range(8_000..=768_000))]
+    samplerate: Option<u32>,
+    /// Output channels [default: the patch's, at least 2]
+    #[arg(long, value_name = "N", conflicts_with = "raw")]
+    #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(1..=MOST_CHANNELS as u64))]
+    channels: Option<usize>,
+    /// Frames in each call to the engine; the samples are the same for every size
+    #[arg(long, value_name = "N", default_value_t = 1024)]
+    #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(1..=65_536))]
+    block: usize,
+    /// Write one channel for each output, in SI units, with no gain, DC filter or limiter
+    #[arg(long)]
+    raw: bool,
+    /// Turn every loss off
+    #[arg(long)]
+    lossless: bool,
+    /// Write time,stored,lost,supplied in joules, and compute in f64
+    #[arg(long, value_name = "FILE.csv")]
+    energy: Option<PathBuf>,
+    #[command(flatten)]
+    compute: Compute,
+}
+
+fn seconds(text: &str) -> Result<f64, String> {
+    let seconds = text.parse().ok().filter(|seconds: &f64| *seconds > 0.0 && seconds.is_finite());
+    seconds.ok_or_else(|| "allowed: a number of seconds above 0".to_owned())
+}
+
+pub(super) fn run(args: Args) -> anyhow::Result<()> {
+    args.compute.check()?;
+    let sources = [Some(&args.patch), args.score.as_ref()].map(|file| file.and_then(|file| file.canonicalize().ok()));
+    for sink in [Some(&args.output), args.energy.as_ref()].into_iter().flatten() {
+        let is_source = sink.canonicalize().is_ok_and(|sink| sources.contains(&Some(sink)));
+        anyhow::ensure!(!is_source, "{} is being read; write to another file", sink.display());
+    }
+    anyhow::ensure!(args.energy.as_ref() != Some(&args.output), "--energy and --output name the same file");
+
+    let piece = Piece::read(&args.patch, args.score.as_deref())?;
+    let own = piece.options(args.raw);
+    let options = Options {
+        samplerate: args.samplerate.map_or(own.samplerate, f64::from),
+        channels: args.channels.unwrap_or(own.channels),
+        lossless: args.lossless,
+        metered: args.energy.is_some(),
+        ..own
+    };
+    let duration = args.duration.unwrap_or_else(|| piece.duration());
+    let unreached = piece.unreached(duration).filter(|_| args.duration.is_none());
+    let mut renderer = piece.renderer(options)?;
+    let sinks = Sinks { sound: &args.output, energy: args.energy.as_deref() };
+    render::write(&mut renderer, (duration * options.samplerate).round() as u64, args.block, &sinks)?;
+    for warning in unreached.into_iter().chain(super::warnings(renderer.notices)) {
+        eprintln!("warning: {warning}");
+    }
+    Ok(())
+}

@@ -1,0 +1,74 @@
+//! Messages that wait in the engine for their sample.
+
+use std::cmp::{Ordering, Reverse};
+use std::collections::BinaryHeap;
+
+use rtrb::Consumer;
+
+use super::{Message, QUEUE, Timed};
+
+struct Waiting {
+    /// Its sample, then its place in the order of arrival.
+    key: Reverse<(u64, u64)>,
+    message: Message,
+}
+
+impl Ord for Waiting {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.key.cmp(&other.key)
+    }
+}
+
+impl PartialOrd for Waiting {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Waiting {
+    fn eq(&self, other: &Self) -> bool {
+        self.key == other.key
+    }
+}
+
+impl Eq for Waiting {}
+
+pub(super) struct Agenda {
+    inbox: Consumer<Timed>,
+    waiting: BinaryHeap<Waiting>,
+    arrivals: u64,
+    /// Playing that arrived before this was cancelled by a panic.
+    cancelled: u64,
+}
+
+impl Agenda {
+    pub(super) fn new(inbox: Consumer<Timed>) -> Self {
+        Self { inbox, waiting: BinaryHeap::with_capacity(QUEUE), arrivals: 0, cancelled: 0 }
+    }
+
+    /// Takes what has arrived, as far as there is room. The rest stays in the ring.
+    pub(super) fn collect(&mut self) {
+        for _ in 0..self.inbox.slots().min(QUEUE - self.waiting.len()) {
+            let Ok(Timed(time, message)) = self.inbox.pop() else { break };
+            self.arrivals += 1;
+            self.waiting.push(Waiting { key: Reverse((time, self.arrivals)), message });
+        }
+    }
+
+    pub(super) fn next_time(&self) -> Option<u64> {
+        self.waiting.peek().map(|waiting| waiting.key.0.0)
+    }
+
+    pub(super) fn pop_due(&mut self, now: u64) -> Option<Message> {
+        while self.next_time()? <= now {
+            let Waiting { key: Reverse((_, arrival)), message } = self.waiting.pop()?;
+            if matches!(message, Message::Panic) {
+                self.cancelled = self.cancelled.max(arrival);
+            }
+            if arrival >= self.cancelled || !message.is_playing() {
+                return Some(message);
+            }
+        }
+        None
+    }
+}

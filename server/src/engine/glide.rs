@@ -1,0 +1,121 @@
+//! Values that travel: ramps of knobs, and fades. Both are functions of the sample number.
+
+use thrum_modules::{Curve, KNOBS, Knobs, Values};
+
+/// How long a part takes to fade in or out.
+pub(crate) const FADE_SECONDS: f64 = 0.04;
+
+/// A change of knobs.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Turn {
+    pub values: Values,
+    /// Knobs that start again even if they are already on their way to these values.
+    pub named: [bool; KNOBS],
+    /// In samples.
+    pub length: u64,
+    /// Whether the ramp is there only to avoid a click, so that silence can skip it.
+    pub smoothing: bool,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Glide {
+    from: f64,
+    to: f64,
+    start: u64,
+    end: u64,
+    curve: Curve,
+}
+
+impl Glide {
+    fn at(&self, time: u64) -> f64 {
+        if time >= self.end {
+            return self.to;
+        }
+        self.curve.between(self.from, self.to, time.saturating_sub(self.start) as f64 / (self.end - self.start) as f64)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Glides {
+    knobs: [Glide; KNOBS],
+    /// When the last of them arrives.
+    end: u64,
+}
+
+impl Glides {
+    pub(super) fn new(knobs: &Knobs) -> Self {
+        let still = |index: usize| Glide { to: knobs.values[index], curve: knobs.curves[index], ..Glide::default() };
+        Self { knobs: std::array::from_fn(still), end: 0 }
+    }
+
+    pub(super) fn turn(&mut self, turn: &Turn, now: u64, silent: bool) {
+        let end = if silent && turn.smoothing { now } else { now + turn.length };
+        for ((glide, to), named) in self.knobs.iter_mut().zip(turn.values).zip(turn.named) {
+            if glide.to != to || named && glide.end > now {
+                *glide = Glide { from: glide.at(now), to, start: now, end, ..*glide };
+            }
+        }
+        self.find_end();
+    }
+
+    /// Takes up the journeys of a part that this one succeeds, but for knobs that one of them lacks.
+    pub(super) fn resume(&mut self, old: &Self) {
+        for (glide, old) in self.knobs.iter_mut().zip(old.knobs) {
+            if glide.to > 0.0 && old.to > 0.0 {
+                *glide = old;
+            }
+        }
+        self.find_end();
+    }
+
+    fn find_end(&mut self) {
+        self.end = self.knobs.iter().map(|glide| glide.end).max().unwrap_or(0);
+    }
+
+    pub(super) fn at(&self, time: u64) -> Values {
+        self.knobs.each_ref().map(|glide| glide.at(time))
+    }
+
+    pub(super) fn end(&self) -> u64 {
+        self.end
+    }
+}
+
+/// A part's fade in and fade out.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Life {
+    rise: Option<u64>,
+    fall: Option<u64>,
+    length: u64,
+}
+
+impl Life {
+    pub(super) fn new(samplerate: f64) -> Self {
+        Self { length: (FADE_SECONDS * samplerate) as u64, ..Self::default() }
+    }
+
+    /// Only the first call counts.
+    pub(super) fn fade_in(&mut self, now: u64) {
+        self.rise.get_or_insert(now);
+    }
+
+    pub(super) fn fade_out(&mut self, now: u64) {
+        self.fall.get_or_insert(now);
+    }
+
+    /// How present it is, from 0 to 1, in straight lines.
+    pub(super) fn presence(&self, time: u64) -> f64 {
+        let progress = |start: u64| (time.saturating_sub(start) as f64 / self.length as f64).min(1.0);
+        self.rise.map_or(1.0, progress) * (1.0 - self.fall.map_or(0.0, progress))
+    }
+
+    /// When it stops changing.
+    pub(super) fn end(&self) -> u64 {
+        self.rise.max(self.fall).map_or(0, |start| start + self.length)
+    }
+}
+
+/// Rounds the corners of a line from 0 to 1. A rising and a falling one still add up to 1.
+pub(super) fn ease(x: f64) -> f64 {
+    x * x * x * (10.0 + x * (6.0 * x - 15.0))
+}

@@ -1,0 +1,101 @@
+//! An island's answers to the scene's messages.
+
+use thrum_modules::{Actor, Excitation, Joint};
+
+use super::{Index, Island};
+use crate::engine::Turn;
+
+impl Island {
+    /// Has it steered before the next tick. A change can set moving what was held still under load.
+    pub(super) fn stir(&mut self) {
+        (self.steer_at, self.restless) = (0, true);
+        if self.asleep && self.network.energy() > 0.0 {
+            self.wake();
+            self.silent_looks = 1;
+        }
+    }
+
+    pub(in crate::engine) fn turn(&mut self, index: Index, turn: &Turn, now: u64) {
+        let silent = self.is_resting();
+        match index {
+            Index::Member(index) => self.members[index].turn(turn, now, silent),
+            Index::Link(index) => self.links[index].glides.turn(turn, now, silent),
+            Index::Feed(index) => return self.feeds[index].glides.turn(turn, now, silent),
+            Index::Pickup(index) => {
+                self.pickups[index].turn(turn, now, silent);
+                return self.pickups[index].place(&*self.bodies[self.layout.pickups[index].1].actor, now);
+            }
+        }
+        self.stir();
+    }
+
+    /// Puts a roomier actor in a member's place, and leaves the old one in `actor`.
+    pub(in crate::engine) fn grow(&mut self, index: Index, actor: &mut Box<dyn Actor>, now: u64) {
+        if let Index::Member(index) = index {
+            self.change_actors(
+                now,
+                |other, _| other == index,
+                |member, own| {
+                    member.hand_over(&**own, &mut **actor);
+                    std::mem::swap(own, actor);
+                },
+            );
+            self.stir();
+        }
+    }
+
+    pub(in crate::engine) fn retire(&mut self, index: Index, now: u64) {
+        match index {
+            Index::Member(_) => {}
+            Index::Link(index) => {
+                self.links[index].life.fade_out(now);
+                self.stir();
+            }
+            Index::Feed(index) => self.feeds[index].life.fade_out(now),
+            Index::Pickup(index) => self.pickups[index].life.fade_out(now),
+        }
+    }
+
+    /// Returns false if the module had no room for one more.
+    pub(in crate::engine) fn excite(&mut self, index: Index, excitation: Excitation, now: u64) -> bool {
+        let Index::Member(index) = index else { return false };
+        self.wake();
+        self.members[index].excite(&*self.bodies[index].actor, excitation, now, self.setup.samplerate)
+    }
+
+    pub(in crate::engine) fn damp(&mut self, index: Index, start: u64, seconds: f64) {
+        if let Index::Member(index) = index {
+            self.members[index].damp(start, seconds, self.setup.samplerate);
+            self.steer_at = 0;
+        }
+    }
+
+    /// Brings everything to rest at once.
+    pub(in crate::engine) fn silence(&mut self) {
+        self.bodies.iter_mut().for_each(|body| body.actor.reset());
+        self.members.iter_mut().for_each(|member| member.let_go());
+        self.pickups.iter_mut().for_each(|pickup| pickup.forget());
+        self.network.joints().fill(Joint::default());
+        self.asleep = true;
+        self.stir();
+    }
+
+    /// Resets a module that is no longer finite, before its neighbours hear of it.
+    #[cold]
+    pub(super) fn rescue(&mut self, index: usize) {
+        let body = &mut self.bodies[index];
+        body.actor.reset();
+        self.advances[body.ports.clone()].fill(0.0);
+        self.members[index].let_go();
+        (self.members[index].faulted, self.any_fault, self.steer_at) = (true, true, 0);
+        for (joint, &(_, a, b)) in self.network.joints().iter_mut().zip(&self.layout.links) {
+            if a == index || b == Some(index) {
+                *joint = Joint::default();
+            }
+        }
+        self.arrange();
+        for (pickup, _) in self.pickups.iter_mut().zip(&self.layout.pickups).filter(|(_, place)| place.1 == index) {
+            pickup.forget();
+        }
+    }
+}

@@ -1,0 +1,101 @@
+//! The work between ticks: ramps, moving points, and falling asleep. It happens at events and on a
+//! fixed grid of sample numbers.
+
+use thrum_modules::{Actor, ConnectionType, Quantity};
+
+use super::Island;
+use crate::engine::Member;
+
+/// The samples between two steerings while anything changes, and otherwise.
+const BRISK: u64 = 32;
+pub(super) const CALM: u64 = 1024;
+
+/// An island is silent when its activity is 140 dB under full scale and 120 dB under its own peak, or
+/// in any case 220 dB under. It sleeps after this many seconds of that.
+const SILENT: f64 = 1e-14;
+const FADED: f64 = 1e-12;
+const NOTHING: f64 = 1e-22;
+const DROWSY_SECONDS: f64 = 0.25;
+
+impl Island {
+    pub(super) fn steer(&mut self, now: u64) {
+        let before = self.setup.metered.then(|| self.energy());
+        let next_on = |grid: u64| (now / grid + 1) * grid;
+        let mut restless = self.members.iter().any(|member| !member.is_settled());
+        if restless {
+            let tune = |member: &mut Member, actor: &mut Box<dyn Actor>| member.tune(&mut **actor, next_on(BRISK));
+            self.change_actors(now, |_, member| !member.is_settled(), tune);
+        }
+        if !self.links.is_empty() {
+            restless |= self.members.iter().any(|member| member.is_damped(now, next_on(CALM)));
+            restless |= self.links.iter().any(|link| link.is_changing(now));
+            if self.steer_links([now, next_on(BRISK)]) {
+                restless = true;
+                self.wake();
+            }
+        }
+        self.steer_at = next_on(if restless { BRISK } else { CALM });
+        self.restless = restless;
+        self.account.supplied += before.map_or(0.0, |before| self.energy() - before);
+    }
+
+    /// Changes the chosen members' actors, and hides the change from their pickups.
+    pub(super) fn change_actors(
+        &mut self,
+        now: u64,
+        chosen: impl Fn(usize, &Member) -> bool,
+        mut change: impl FnMut(&mut Member, &mut Box<dyn Actor>),
+    ) {
+        for (index, (body, member)) in self.bodies.iter_mut().zip(&mut self.members).enumerate() {
+            if chosen(index, member) {
+                // The layout lists pickups in the order of their members.
+                let [first, end] = [index, index + 1].map(|bound| self.layout.pickups.partition_point(|p| p.1 < bound));
+                self.pickups[first..end].iter_mut().for_each(|pickup| pickup.before_change(&*body.actor));
+                change(member, &mut body.actor);
+                self.pickups[first..end].iter_mut().for_each(|pickup| pickup.after_change(&*body.actor, now));
+            }
+        }
+    }
+
+    /// Returns whether any joint is catching up with its ends.
+    fn steer_links(&mut self, times: [u64; 2]) -> bool {
+        let mut catching_up = false;
+        for (index, (link, &(_, a, b))) in self.links.iter().zip(&self.layout.links).enumerate() {
+            let (ports, points) = (self.network.ends_of(index), ConnectionType::points(&link.glides.at(times[0])));
+            let [at_a, at_b] = [(Some(a), 0), (b, 1)].map(|(member, end)| {
+                member.map_or(0.0, |member| {
+                    let actor = &self.bodies[member].actor;
+                    self.sites[ports[end]] = actor.site(points[end]);
+                    actor.read(&self.sites[ports[end]], Quantity::Displacement)
+                })
+            });
+            // A module that is not finite is rescued at its next tick.
+            let stretch = Some(at_a - at_b).filter(|stretch| stretch.is_finite()).unwrap_or(0.0);
+            catching_up |= self.network.joints()[index].steer(&link.steering(times, stretch, self.setup.samplerate));
+        }
+        self.arrange();
+        catching_up
+    }
+
+    pub(super) fn arrange(&mut self) {
+        self.network.arrange(|member, a, b| self.bodies[member].actor.mobility(&self.sites[a], &self.sites[b]));
+    }
+
+    /// Looks at each module once in a while, to rescue any that is not finite, and to sleep in silence.
+    pub(super) fn look(&mut self) {
+        let mut activity: f64 = 0.0;
+        for index in 0..self.bodies.len() {
+            let own = self.bodies[index].actor.activity();
+            if own.is_finite() {
+                activity = activity.max(own);
+            } else {
+                self.rescue(index);
+            }
+        }
+        self.loudest = self.loudest.max(activity);
+        let silent = activity < (self.loudest * FADED).clamp(NOTHING, SILENT);
+        let played = self.members.iter().any(|member| !member.blows.is_empty());
+        self.silent_looks = if silent && !played { self.silent_looks + 1 } else { 0 };
+        self.asleep = f64::from(self.silent_looks) * CALM as f64 >= DROWSY_SECONDS * self.setup.samplerate;
+    }
+}

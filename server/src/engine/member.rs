@@ -1,0 +1,142 @@
+//! What the engine keeps beside each actor: its ramps, and the hands that play and mute it.
+
+use thrum_modules::{Actor, Excitation, Knobs, Site, Values};
+
+use super::glide::{Glides, ease};
+use super::{Id, Turn};
+
+/// How long a hand takes to come down, in seconds.
+const DAMPER_ONSET: f64 = 0.003;
+
+pub(super) struct Blow {
+    excitation: Excitation,
+    start: u64,
+    pub site: Site,
+}
+
+impl Blow {
+    pub(super) fn force(&self, time: u64, samplerate: f64) -> f64 {
+        let age = (time - self.start) as f64;
+        self.excitation.force_between(age / samplerate, (age + 1.0) / samplerate)
+    }
+}
+
+/// A hand that takes the whole motion down by 120 dB, and lifts.
+struct Damper {
+    start: u64,
+    end: u64,
+    /// In nepers a sample.
+    rate: f64,
+}
+
+pub(crate) struct Member {
+    pub(super) id: Id,
+    glides: Glides,
+    /// The knobs that the actor has now, and whether they are final.
+    tuned: Values,
+    settled: bool,
+    pub(super) blows: Vec<Blow>,
+    damper: Option<Damper>,
+    /// What it was in the plan before: whether it was silent, and whether anything was joined to it.
+    pub(super) resting: bool,
+    pub(super) joined: bool,
+    pub(super) faulted: bool,
+}
+
+impl Member {
+    /// How many different strikes and plucks can push on one module at once.
+    pub(super) const BLOWS: usize = 64;
+    pub(crate) const BYTES: usize = size_of::<Self>() + Self::BLOWS * size_of::<Blow>();
+
+    pub(crate) fn new(id: Id, knobs: &Knobs) -> Self {
+        Self {
+            id,
+            glides: Glides::new(knobs),
+            tuned: knobs.values,
+            settled: true,
+            blows: Vec::with_capacity(Self::BLOWS),
+            damper: None,
+            resting: true,
+            joined: false,
+            faulted: false,
+        }
+    }
+
+    pub(super) fn turn(&mut self, turn: &Turn, now: u64, silent: bool) {
+        self.glides.turn(turn, now, silent);
+        self.settled &= self.glides.at(u64::MAX) == self.tuned && self.glides.end() <= now;
+    }
+
+    pub(super) fn is_settled(&self) -> bool {
+        self.settled
+    }
+
+    /// Gives the actor the knobs that are due at `time`.
+    pub(super) fn tune(&mut self, actor: &mut dyn Actor, time: u64) {
+        (self.tuned, self.settled) = (self.glides.at(time), time >= self.glides.end());
+        actor.tune(&self.tuned, self.settled);
+        self.place_blows(actor);
+    }
+
+    pub(super) fn place_blows(&mut self, actor: &dyn Actor) {
+        self.blows.iter_mut().for_each(|blow| blow.site = actor.site(blow.excitation.point));
+    }
+
+    /// Makes a new actor carry on from this member's old one.
+    pub(super) fn hand_over(&mut self, old: &dyn Actor, new: &mut dyn Actor) {
+        new.tune(&self.tuned, self.settled);
+        new.inherit(old);
+        self.place_blows(new);
+    }
+
+    /// Carries on from a member of another form.
+    pub(super) fn succeed(&mut self, actor: &mut dyn Actor, old: &Self, old_actor: &dyn Actor, now: u64) {
+        self.glides.resume(&old.glides);
+        (self.tuned, self.settled, self.resting) = (self.glides.at(now), now >= self.glides.end(), old.resting);
+        self.hand_over(old_actor, actor);
+    }
+
+    /// Returns false if there is no room for it. Playing a module lifts the hand from it.
+    pub(super) fn excite(&mut self, actor: &dyn Actor, excitation: Excitation, now: u64, samplerate: f64) -> bool {
+        self.tidy(now, samplerate);
+        self.damper = None;
+        let alike = |blow: &&mut Blow| {
+            blow.start == now && Excitation { force: excitation.force, ..blow.excitation } == excitation
+        };
+        if let Some(blow) = self.blows.iter_mut().find(alike) {
+            blow.excitation.force += excitation.force;
+        } else if self.blows.len() < Self::BLOWS {
+            self.blows.push(Blow { excitation, start: now, site: actor.site(excitation.point) });
+        } else {
+            return false;
+        }
+        true
+    }
+
+    pub(super) fn damp(&mut self, start: u64, seconds: f64, samplerate: f64) {
+        let end = start + ((2.0 * seconds + DAMPER_ONSET) * samplerate) as u64;
+        self.damper = Some(Damper { start, end, rate: 1000f64.ln() / (seconds * samplerate) });
+    }
+
+    /// Whether the hand is down at any time in a range of samples.
+    pub(super) fn is_damped(&self, from: u64, to: u64) -> bool {
+        self.damper.as_ref().is_some_and(|damper| damper.start < to && from < damper.end)
+    }
+
+    /// What the hand multiplies the motion by in this tick.
+    pub(super) fn damping(&self, time: u64, samplerate: f64) -> Option<f64> {
+        let damper = self.damper.as_ref().filter(|damper| (damper.start..damper.end).contains(&time))?;
+        let pressure = ease(((time - damper.start) as f64 / (DAMPER_ONSET * samplerate)).min(1.0));
+        Some((-damper.rate * pressure).exp())
+    }
+
+    /// Forgets the blows that are over.
+    pub(super) fn tidy(&mut self, now: u64, samplerate: f64) {
+        self.blows.retain(|blow| ((now - blow.start) as f64) < blow.excitation.duration * samplerate);
+    }
+
+    pub(super) fn let_go(&mut self) {
+        self.blows.clear();
+        self.damper = None;
+    }
+}

@@ -1,0 +1,215 @@
+//! The real-time side: it steps the actors, solves their connections and mixes the outputs.
+//!
+//! Nothing here allocates, frees, locks, logs or panics. The scene builds everything, sends it as a
+//! [`Message`], and gets back what the engine is done with as a [`Report`]. Events land on their own
+//! sample, and all else is decided on a grid of absolute sample numbers, so the output does not
+//! depend on the size of the blocks.
+
+mod agenda;
+mod feed;
+mod glide;
+mod island;
+mod link;
+mod member;
+mod message;
+mod pickup;
+mod plan;
+
+use rtrb::{Consumer, Producer, RingBuffer};
+use thrum_modules::Setup;
+
+use self::agenda::Agenda;
+pub(crate) use self::feed::Feed;
+pub(crate) use self::glide::{FADE_SECONDS, Turn};
+pub(crate) use self::island::{Energy, Island, Layout};
+pub(crate) use self::link::Link;
+pub(crate) use self::member::Member;
+pub(crate) use self::message::{Id, Message, Report, Timed};
+pub(crate) use self::pickup::{Pickup, Routing};
+pub(crate) use self::plan::{Part, Plan};
+use crate::master::Master;
+
+/// The most frames that the islands run between two mixes.
+const SPAN: usize = 256;
+/// How many messages can be on their way to the engine, and how many can wait inside it.
+const QUEUE: usize = 4096;
+/// How long `/panic` takes to fade everything out.
+const HUSH_SECONDS: f64 = 0.01;
+
+/// The scene's ends of the two rings.
+pub(crate) struct Rings {
+    pub messages: Producer<Timed>,
+    pub reports: Consumer<Report>,
+}
+
+/// A run of frames: its first sample, and its interleaved input and output.
+struct Span<'a> {
+    start: u64,
+    frames: usize,
+    input: &'a [f32],
+    inputs: usize,
+    output: &'a mut [f32],
+    channels: usize,
+}
+
+pub(crate) struct Engine {
+    setup: Setup,
+    channels: usize,
+    inputs: usize,
+    now: u64,
+    agenda: Agenda,
+    reports: Producer<Report>,
+    plan: Box<Plan>,
+    /// Absent for raw output.
+    master: Option<Master>,
+    /// The frames that are left of a panic's fade.
+    hush: usize,
+    /// Excitations that found no room, and are not yet reported.
+    dropped: u64,
+    /// What has been lost and supplied so far, if metered.
+    account: Energy,
+}
+
+impl Engine {
+    pub(crate) fn new(setup: Setup, channels: usize, inputs: usize, raw: bool) -> (Self, Rings) {
+        let ((messages, inbox), (outbox, reports)) = (RingBuffer::new(QUEUE), RingBuffer::new(QUEUE));
+        let engine = Self {
+            setup,
+            channels,
+            inputs,
+            now: 0,
+            agenda: Agenda::new(inbox),
+            reports: outbox,
+            plan: Box::default(),
+            master: (!raw).then(|| Master::new(setup.samplerate, channels)),
+            hush: 0,
+            dropped: 0,
+            account: Energy::default(),
+        };
+        (engine, Rings { messages, reports })
+    }
+
+    /// The frames done so far.
+    pub(crate) fn now(&self) -> u64 {
+        self.now
+    }
+
+    /// The frames from an event to its sound.
+    pub(crate) fn latency(&self) -> usize {
+        self.master.as_ref().map_or(0, Master::latency)
+    }
+
+    /// The energy balance so far. Only a metered engine keeps it.
+    pub(crate) fn energy(&self) -> Energy {
+        Energy { stored: self.plan.energy(), ..self.account }
+    }
+
+    /// Fills `output` with the next frames. Both slices are interleaved. With no frames, it only
+    /// takes the messages that are due.
+    #[allow(unsafe_code)]
+    pub(crate) fn process(&mut self, input: &[f32], output: &mut [f32]) {
+        // SAFETY: flushing denormals departs from the floating-point environment that the compiler
+        // assumes. No code here depends on a denormal's value, least of all for memory safety.
+        unsafe { no_denormals::no_denormals(|| self.run(input, output)) }
+    }
+
+    fn run(&mut self, mut input: &[f32], mut output: &mut [f32]) {
+        output.fill(0.0);
+        self.agenda.collect();
+        loop {
+            self.take_messages();
+            let wanted = output.len() / self.channels;
+            if wanted == 0 {
+                break;
+            }
+            let to_event = self.agenda.next_time().filter(|&time| time > self.now).map(|time| time - self.now);
+            let frames = (SPAN - (self.now % SPAN as u64) as usize)
+                .min(wanted)
+                .min(to_event.map_or(SPAN, |frames| frames.min(SPAN as u64) as usize))
+                .min(if self.hush > 0 { self.hush } else { SPAN });
+            let (these_inputs, later_inputs) = input.split_at((frames * self.inputs).min(input.len()));
+            let (these, later) = output.split_at_mut(frames * self.channels);
+            self.run_span(these_inputs, these);
+            (input, output) = (later_inputs, later);
+        }
+        if self.dropped > 0 && self.reports.push(Report::Dropped(self.dropped)).is_ok() {
+            self.dropped = 0;
+        }
+    }
+
+    fn run_span(&mut self, input: &[f32], output: &mut [f32]) {
+        let (inputs, channels, frames) = (self.inputs, self.channels, output.len() / self.channels);
+        let mut span = Span { start: self.now, frames, input, inputs, output, channels };
+        for island in self.plan.islands() {
+            island.run(&span);
+            island.mix(&mut span);
+            island.settle(&mut self.account, |id| _ = self.reports.push(Report::Fault(id)));
+        }
+        self.now += frames as u64;
+        if let Some(master) = &mut self.master {
+            master.process(output);
+        }
+        if self.hush > 0 {
+            self.fade_to_silence(output);
+        }
+    }
+
+    fn hush_frames(&self) -> usize {
+        (HUSH_SECONDS * self.setup.samplerate).ceil() as usize
+    }
+
+    fn fade_to_silence(&mut self, output: &mut [f32]) {
+        let length = self.hush_frames() as f64;
+        for frame in output.chunks_exact_mut(self.channels) {
+            self.hush -= 1;
+            let gain = glide::ease(self.hush as f64 / length) as f32;
+            frame.iter_mut().for_each(|sample| *sample *= gain);
+        }
+        if self.hush == 0 {
+            self.account.lost += if self.setup.metered { self.plan.energy() } else { 0.0 };
+            self.plan.islands().for_each(Island::silence);
+            self.master.iter_mut().for_each(Master::reset);
+        }
+    }
+
+    /// What follows a panic waits for its fade, so that it is heard whole. A message also waits
+    /// until there is room to answer it.
+    fn take_messages(&mut self) {
+        while self.hush == 0 && !self.reports.is_full() {
+            let Some(message) = self.agenda.pop_due(self.now) else { break };
+            let before = self.setup.metered.then(|| self.plan.energy());
+            if let Some(report) = self.obey(message) {
+                _ = self.reports.push(report);
+            }
+            self.account.supplied += before.map_or(0.0, |before| self.plan.energy() - before);
+        }
+    }
+
+    fn obey(&mut self, message: Message) -> Option<Report> {
+        let now = self.now;
+        match message {
+            Message::Plan(mut plan) => {
+                plan.take_over(&mut self.plan, now);
+                return Some(Report::Plan(std::mem::replace(&mut self.plan, plan)));
+            }
+            Message::Grow(id, mut actor) => {
+                self.plan.with(id, |island, index| island.grow(index, &mut actor, now));
+                return Some(Report::Actor(actor));
+            }
+            Message::Retire(id) => {
+                self.plan.with(id, |island, index| island.retire(index, now));
+                return Some(Report::Retired(id, now));
+            }
+            Message::Sync(token) => return Some(Report::Synced(token)),
+            Message::Turn(id, turn) => self.plan.with(id, |island, index| island.turn(index, &turn, now)),
+            Message::Excite(id, excitation) => {
+                self.plan.with(id, |island, index| self.dropped += u64::from(!island.excite(index, excitation, now)));
+            }
+            Message::Damp { id, after, seconds } => {
+                self.plan.with(id, |island, index| island.damp(index, now + after, seconds))
+            }
+            Message::Panic => self.hush = self.hush_frames(),
+        }
+        None
+    }
+}

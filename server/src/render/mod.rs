@@ -1,0 +1,93 @@
+//! Playing a score with no clock: the same scene and engine as live, pulled as fast as they go.
+
+mod piece;
+mod writer;
+
+use std::iter::Peekable;
+use std::vec;
+
+use thrum_protocol::{Command, Cue, Error};
+
+pub(crate) use self::piece::Piece;
+pub(crate) use self::writer::{Sinks, write};
+use crate::engine::{Energy, Engine};
+use crate::scene::{Cost, Notice, Scene};
+
+/// Faded objects are cleared away at multiples of this many samples, whatever the block size.
+const HOUSEKEEPING: u64 = 4096;
+
+pub(crate) struct Renderer {
+    scene: Scene,
+    engine: Engine,
+    score: Peekable<vec::IntoIter<Cue>>,
+    samplerate: f64,
+    channels: usize,
+    pub notices: Vec<Notice>,
+}
+
+impl Renderer {
+    /// The frames from an event to its sound.
+    pub(crate) fn latency(&self) -> usize {
+        self.engine.latency()
+    }
+
+    pub(crate) fn energy(&self) -> Energy {
+        self.engine.energy()
+    }
+
+    pub(crate) fn costs(&self) -> Vec<Cost> {
+        self.scene.costs()
+    }
+
+    /// Fills `output` with the next interleaved frames.
+    pub(crate) fn fill(&mut self, mut output: &mut [f32]) -> Result<(), Error> {
+        while !output.is_empty() {
+            let now = self.engine.now();
+            if now.is_multiple_of(HOUSEKEEPING) || self.next_cue() == Some(now) {
+                self.give_cues(now)?;
+            }
+            let stop = self.next_cue().unwrap_or(u64::MAX).min((now / HOUSEKEEPING + 1) * HOUSEKEEPING);
+            let (these, later) = output.split_at_mut(((stop - now) as usize * self.channels).min(output.len()));
+            self.engine.process(&[], these);
+            output = later;
+        }
+        Ok(())
+    }
+
+    /// Collects the engine's last news.
+    pub(crate) fn finish(&mut self) {
+        self.notices.extend(self.scene.flush(self.engine.now()));
+    }
+
+    fn next_cue(&mut self) -> Option<u64> {
+        self.score.peek().map(|cue| (cue.time * self.samplerate).round() as u64)
+    }
+
+    fn give_cues(&mut self, now: u64) -> Result<(), Error> {
+        while self.next_cue() == Some(now) {
+            let Some(cue) = self.score.next() else { break };
+            self.deliver_backlog(now, false);
+            self.scene.apply(&cue.command, now).map_err(|error| error.at_line(cue.line))?;
+            if cue.command == Command::Panic {
+                self.score = Vec::new().into_iter().peekable();
+            }
+        }
+        self.deliver_backlog(now, true);
+        Ok(())
+    }
+
+    /// Hands the engine all that waits for it, however much that is, before any time passes.
+    fn deliver_backlog(&mut self, now: u64, always: bool) {
+        if always || self.scene.is_full() {
+            loop {
+                let waiting = self.scene.backlog();
+                self.notices.extend(self.scene.flush(now));
+                self.engine.process(&[], &mut []);
+                // During a panic's fade the engine takes nothing.
+                if self.scene.backlog() == 0 || self.scene.backlog() == waiting {
+                    break;
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,113 @@
+//! Writing a render to its files. Each is written beside its place and moved there when whole, so a
+//! failure leaves what was there before.
+
+use std::fs::File;
+use std::io::{BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, ensure};
+use hound::{SampleFormat, WavSpec, WavWriter};
+use indicatif::{ProgressBar, ProgressStyle};
+use tempfile::NamedTempFile;
+
+use super::Renderer;
+
+/// A WAV file counts its bytes in 32 bits.
+const WAV_BYTES: u64 = u32::MAX as u64 - 1024;
+/// The samples between two rows of the energy balance.
+const ENERGY_ROW: u64 = 32;
+
+pub(crate) struct Sinks<'a> {
+    pub sound: &'a Path,
+    pub energy: Option<&'a Path>,
+}
+
+/// Renders so many frames, `block` at a time.
+pub(crate) fn write(renderer: &mut Renderer, frames: u64, block: usize, sinks: &Sinks<'_>) -> anyhow::Result<()> {
+    let (channels, samplerate) = (renderer.channels, renderer.samplerate);
+    let most = WAV_BYTES / (4 * channels as u64);
+    ensure!(
+        frames <= most,
+        "a duration of {} s is more than a WAV file holds; allowed, for {channels} channels at this sample rate: {} s",
+        frames as f64 / samplerate,
+        (most as f64 / samplerate).floor()
+    );
+    ensure!(channels <= 16_383, "{channels} channels are more than a WAV file holds; allowed: 16383");
+    let spec = WavSpec {
+        channels: channels as u16,
+        sample_rate: samplerate as u32,
+        bits_per_sample: 32,
+        sample_format: SampleFormat::Float,
+    };
+    let (sound_draft, file) = Draft::new(sinks.sound)?;
+    let mut sound = WavWriter::new(file, spec).with_context(|| sound_draft.failure())?;
+    let mut energy = sinks.energy.map(Draft::new).transpose()?;
+    if let Some((draft, file)) = &mut energy {
+        writeln!(file, "time,stored,lost,supplied\n0,0,0,0").with_context(|| draft.failure())?;
+    }
+
+    // The limiter's look-ahead is cut from the start, so that each event is at its own time in the file.
+    let latency = renderer.latency() as u64;
+    let style = ProgressStyle::with_template("{bar:40} {percent}%, {eta} left")?;
+    let progress = ProgressBar::new(frames + latency).with_style(style);
+    let (mut buffer, mut done) = (vec![0.0; block * channels], 0);
+    while done < frames + latency {
+        let to_row = if energy.is_some() { ENERGY_ROW - done % ENERGY_ROW } else { u64::MAX };
+        let count = (block as u64).min(frames + latency - done).min(to_row);
+        let samples = &mut buffer[..count as usize * channels];
+        renderer.fill(samples)?;
+        for &sample in samples.iter().skip(latency.saturating_sub(done) as usize * channels) {
+            sound.write_sample(sample).with_context(|| sound_draft.failure())?;
+        }
+        done += count;
+        if let Some((draft, file)) = energy.as_mut().filter(|_| count == to_row && done <= frames) {
+            let (time, row) = (done as f64 / samplerate, renderer.energy());
+            writeln!(file, "{time},{:e},{:e},{:e}", row.stored, row.lost, row.supplied)
+                .with_context(|| draft.failure())?;
+        }
+        progress.set_position(done);
+    }
+    progress.finish_and_clear();
+    renderer.finish();
+
+    sound.finalize().with_context(|| sound_draft.failure())?;
+    if let Some((draft, mut file)) = energy {
+        file.flush().with_context(|| draft.failure())?;
+        draft.publish()?;
+    }
+    sound_draft.publish()
+}
+
+struct Draft {
+    path: PathBuf,
+    /// Absent for a device such as `/dev/null`, which must be written to and not replaced.
+    file: Option<NamedTempFile>,
+}
+
+impl Draft {
+    fn new(path: &Path) -> anyhow::Result<(Self, BufWriter<File>)> {
+        let mut draft = Self { path: path.canonicalize().unwrap_or_else(|_| path.to_owned()), file: None };
+        let file = draft.open().with_context(|| draft.failure())?;
+        Ok((draft, BufWriter::with_capacity(1 << 16, file)))
+    }
+
+    fn open(&mut self) -> std::io::Result<File> {
+        if self.path.metadata().is_ok_and(|metadata| !metadata.is_file()) {
+            return File::options().write(true).open(&self.path);
+        }
+        let folder = self.path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        folder.metadata()?;
+        let create = |path: &Path| File::options().write(true).create_new(true).open(path);
+        self.file.insert(tempfile::Builder::new().prefix(".thrum-").make_in(folder, create)?).as_file().try_clone()
+    }
+
+    fn failure(&self) -> String {
+        format!("cannot write {}", self.path.display())
+    }
+
+    fn publish(self) -> anyhow::Result<()> {
+        let failure = self.failure();
+        self.file.map(|file| file.persist(&self.path).map_err(|error| error.error)).transpose().context(failure)?;
+        Ok(())
+    }
+}

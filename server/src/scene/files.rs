@@ -1,0 +1,122 @@
+//! A scene from a patch, and a patch from a scene.
+
+use std::collections::BTreeSet;
+
+use thrum_protocol::{Class, Command, Cue, Entry, Error, Patch, Setting, Value, check_name};
+
+use super::model::{MOST_CHANNELS, Model};
+use super::resolve::Step;
+use super::{Cost, Scene};
+
+impl Scene {
+    /// Adds a patch's objects at the sample `at`, each name behind `prefix`. It is all or nothing, and
+    /// the score is tried too. Returns the edits that were made, and the score.
+    pub(crate) fn load(
+        &mut self,
+        patch: &Patch,
+        prefix: Option<&str>,
+        at: u64,
+    ) -> Result<(Vec<Command>, Vec<Cue>), Error> {
+        self.stage.post().check_room()?;
+        prefix.map(check_name).transpose().map_err(|error| error.about("the prefix"))?;
+        let renamed = |command: &Command| prefix.map_or_else(|| command.clone(), |prefix| with_prefix(command, prefix));
+        let mut trial = self.model.clone();
+        let mut steps = Vec::new();
+        for entry in &patch.objects {
+            steps.extend(trial.try_out(&renamed(&entry.command), entry.line)?);
+        }
+        let score: Vec<Cue> = patch.score.iter().map(|cue| Cue { command: renamed(&cue.command), ..*cue }).collect();
+        for cue in &score {
+            trial.try_out(&cue.command, cue.line)?;
+        }
+        Ok((self.take(steps, at), score))
+    }
+
+    /// Tries a score against the scene as it stands, and changes nothing.
+    pub(crate) fn rehearse(&self, score: &[Cue]) -> Result<(), Error> {
+        let mut trial = self.model.clone();
+        score.iter().try_for_each(|cue| trial.try_out(&cue.command, cue.line).map(drop))
+    }
+
+    pub(crate) fn to_patch(&self) -> Patch {
+        let mut objects = self.model.in_order();
+        objects.sort_by_key(|object| object.class());
+        Patch {
+            channels: Some(self.stage.channels()),
+            objects: objects.iter().map(|object| Entry { command: object.definition(), line: None }).collect(),
+            ..Patch::default()
+        }
+    }
+
+    /// What each object costs, oldest first.
+    pub(crate) fn costs(&self) -> Vec<Cost> {
+        let objects = self.model.in_order().into_iter();
+        objects.map(|o| Cost { name: o.name.clone(), kind: o.kind(), cells: o.cells(), bytes: o.bytes() }).collect()
+    }
+
+    /// The patch's `channels`, or else the highest that its outputs use, and at least two.
+    pub(crate) fn channels_for(patch: &Patch) -> usize {
+        let outputs = outputs(patch);
+        let settings = commands(patch).flat_map(|command| match command {
+            Command::Define { class: Class::Output, settings, .. } => &settings[..],
+            Command::Set { name, settings, .. } if outputs.contains(&**name) || check_name(name).is_err() => settings,
+            _ => &[],
+        });
+        let channels = settings.filter(|setting| setting.key == "channel").filter_map(|setting| match &setting.value {
+            Value::Number(number) => Some(*number),
+            Value::Text(text) => text.parse().ok(),
+            Value::Bool(_) | Value::List(_) => None,
+        });
+        patch.channels.unwrap_or_else(|| channels.fold(2.0, f64::max).ceil() as usize).min(MOST_CHANNELS)
+    }
+
+    /// One channel for each output that the patch or its score makes, or two for the default pickups.
+    pub(crate) fn raw_channels_for(patch: &Patch) -> usize {
+        Some(outputs(patch).len()).filter(|&count| count > 0).unwrap_or(2)
+    }
+}
+
+impl Model {
+    fn try_out(&mut self, command: &Command, line: Option<u32>) -> Result<Vec<Step>, Error> {
+        let steps = self.resolve(command).map_err(|error| error.at_line(line))?;
+        steps.iter().for_each(|step| _ = self.commit(step));
+        Ok(steps)
+    }
+}
+
+fn commands(patch: &Patch) -> impl Iterator<Item = &Command> {
+    patch.objects.iter().map(|entry| &entry.command).chain(patch.score.iter().map(|cue| &cue.command))
+}
+
+fn outputs(patch: &Patch) -> BTreeSet<&str> {
+    commands(patch)
+        .filter(|command| matches!(command, Command::Define { class: Class::Output, .. }))
+        .filter_map(Command::name)
+        .collect()
+}
+
+/// The same command for objects whose names all begin with `prefix`.
+fn with_prefix(command: &Command, prefix: &str) -> Command {
+    let mut command = command.clone();
+    if let Command::Define { settings, .. } | Command::Set { settings, .. } = &mut command {
+        for Setting { key, value, .. } in settings {
+            if let (true, Value::Text(name)) = (super::vocabulary::names_an_object(key), value) {
+                name.insert_str(0, prefix);
+            }
+        }
+    }
+    match &mut command {
+        Command::Define { name, .. }
+        | Command::Set { name, .. }
+        | Command::Fader { name, .. }
+        | Command::Strike { name, .. }
+        | Command::Pluck { name, .. }
+        | Command::Note { name, .. }
+        | Command::Play { name, .. }
+        | Command::Damp { name, .. }
+        | Command::Free { name } => name.insert_str(0, prefix),
+        Command::Clear => return Command::Free { name: format!("{prefix}*") },
+        Command::Panic => {}
+    }
+    command
+}

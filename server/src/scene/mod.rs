@@ -1,0 +1,132 @@
+//! The scene: what exists, and the only way to change it.
+//!
+//! A command is first resolved against the [`Model`] into steps, which is where it can fail. The steps
+//! then change the model, and the [`Stage`] builds what they need and tells the engine.
+
+mod files;
+mod model;
+mod object;
+mod planner;
+mod post;
+mod resolve;
+mod stage;
+mod vocabulary;
+
+use thrum_modules::Setup;
+use thrum_protocol::{Command, Error, Setting};
+
+pub(crate) use self::model::MOST_CHANNELS;
+use self::model::Model;
+use self::resolve::Step;
+use self::stage::Stage;
+pub(crate) use self::vocabulary::topics;
+use crate::engine::Engine;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Options {
+    pub samplerate: f64,
+    pub channels: usize,
+    pub inputs: usize,
+    /// One channel for each output, in SI units, with no gain or last stage.
+    pub raw: bool,
+    pub lossless: bool,
+    /// Keeps the energy balance, in f64.
+    pub metered: bool,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { samplerate: 48_000.0, channels: 2, inputs: 0, raw: false, lossless: false, metered: false }
+    }
+}
+
+/// News from the engine.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Notice {
+    Synced(u64),
+    Fault {
+        name: String,
+        text: String,
+    },
+    Warning(String),
+    /// So many strikes or plucks found their module too busy.
+    Dropped(u64),
+}
+
+/// What an object costs.
+pub(crate) struct Cost {
+    pub name: String,
+    pub kind: &'static str,
+    pub cells: usize,
+    pub bytes: usize,
+}
+
+pub(crate) struct Scene {
+    model: Model,
+    stage: Stage,
+}
+
+impl Scene {
+    pub(crate) fn new(options: Options) -> (Self, Engine) {
+        let setup = Setup::new(options.samplerate).lossless(options.lossless).metered(options.metered);
+        let (engine, rings) = Engine::new(setup, options.channels, options.inputs, options.raw);
+        (Self { model: Model::new(setup), stage: Stage::new(options, setup, rings) }, engine)
+    }
+
+    /// Carries out a command at the sample `at`, or at once if that is past. A failure changes nothing.
+    /// Returns the edits that were made, spelled with plain names.
+    pub(crate) fn apply(&mut self, command: &Command, at: u64) -> Result<Vec<Command>, Error> {
+        if *command != Command::Panic {
+            self.stage.post().check_room()?;
+        }
+        let steps = self.model.resolve(command)?;
+        let edits = self.take(steps, at);
+        Ok(if *command == Command::Clear { vec![Command::Clear] } else { edits })
+    }
+
+    fn take(&mut self, steps: Vec<Step>, at: u64) -> Vec<Command> {
+        let mut edits = Vec::new();
+        for step in steps {
+            edits.extend(step.as_edit());
+            let old = self.model.commit(&step);
+            self.stage.perform(&self.model, &step, old.as_deref(), at);
+        }
+        edits
+    }
+
+    /// Asks for [`Notice::Synced`] once every earlier command for `at` or before is in effect.
+    pub(crate) fn sync(&mut self, token: u64, at: u64) {
+        self.stage.sync(token, at);
+    }
+
+    /// Sends the engine all that was applied since the last call, in one piece, clears away what has
+    /// faded by the sample `now`, and returns the news.
+    pub(crate) fn flush(&mut self, now: u64) -> Vec<Notice> {
+        self.stage.flush(now)
+    }
+
+    /// Whether [`Self::flush`] will soon have more to do.
+    pub(crate) fn is_busy(&self) -> bool {
+        self.stage.post().is_busy()
+    }
+
+    /// How many messages are waiting to go to the engine.
+    pub(crate) fn backlog(&self) -> usize {
+        self.stage.post().backlog()
+    }
+
+    /// Whether so many are waiting that commands are refused.
+    pub(crate) fn is_full(&self) -> bool {
+        self.stage.post().check_room().is_err()
+    }
+
+    /// Every key of each object that a name or pattern picks.
+    pub(crate) fn get(&self, name: &str) -> Result<Vec<(String, Vec<Setting>)>, Error> {
+        Ok(self.model.pick(name)?.iter().map(|object| (object.name.clone(), object.all_settings())).collect())
+    }
+
+    /// Each object's name and type, oldest first.
+    pub(crate) fn list(&self) -> Vec<(String, String)> {
+        self.model.in_order().iter().map(|object| (object.name.clone(), object.kind().to_owned())).collect()
+    }
+}

@@ -1,0 +1,127 @@
+//! The objects of a scene, and the limits on them. It knows nothing of the engine, and is cheap to
+//! copy, so that a whole patch can be tried before any of it is built.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use thrum_modules::Setup;
+use thrum_protocol::{Class, Error, Pattern, did_you_mean, quote};
+
+use super::object::Object;
+use super::resolve::Step;
+
+pub(crate) const MOST_CHANNELS: usize = 128;
+const MOST_OBJECTS: usize = 20_000;
+const MOST_BYTES: usize = 4 << 30;
+/// The solver sets aside room for every pair of connections on a module.
+const MOST_CONNECTIONS_ON_ONE: usize = 1_000;
+
+#[derive(Clone)]
+pub(super) struct Model {
+    pub setup: Setup,
+    objects: BTreeMap<String, Arc<Object>>,
+    /// For each module, what is attached to it.
+    attached: BTreeMap<String, BTreeSet<(Class, String)>>,
+    pub next_serial: u64,
+    bytes: usize,
+}
+
+impl Model {
+    pub(super) fn new(setup: Setup) -> Self {
+        Self { setup, objects: BTreeMap::new(), attached: BTreeMap::new(), next_serial: 0, bytes: 0 }
+    }
+
+    pub(super) fn object(&self, name: &str) -> Option<&Arc<Object>> {
+        self.objects.get(name)
+    }
+
+    /// Oldest first.
+    pub(super) fn in_order(&self) -> Vec<&Arc<Object>> {
+        oldest_first(self.objects.values())
+    }
+
+    /// The objects that a name or pattern picks, oldest first. There is at least one.
+    pub(super) fn pick(&self, name: &str) -> Result<Vec<&Arc<Object>>, Error> {
+        if let Some(object) = self.object(name) {
+            return Ok(vec![object]);
+        }
+        let pattern = Pattern::new(name)?;
+        if pattern.literal().is_some() {
+            let hint = did_you_mean(name, self.objects.keys().map(String::as_str));
+            return Err(Error::new(format!("there is no object named {}{hint}", quote(name))));
+        }
+        let picked = oldest_first(self.objects.values().filter(|object| pattern.matches(&object.name)));
+        if picked.is_empty() { Err(Error::new(format!("no object matches {}", quote(name)))) } else { Ok(picked) }
+    }
+
+    pub(super) fn module_names(&self) -> impl Iterator<Item = &str> {
+        self.objects.values().filter(|object| object.class() == Class::Module).map(|object| object.name.as_str())
+    }
+
+    pub(super) fn attached_to(&self, module: &str) -> Vec<&Arc<Object>> {
+        oldest_first(self.attached.get(module).into_iter().flatten().filter_map(|(_, name)| self.object(name)))
+    }
+
+    /// Checks that these new or changed objects would fit.
+    pub(super) fn admit<'a>(&self, objects: impl Iterator<Item = &'a Object>) -> Result<(), Error> {
+        let (mut count, mut bytes) = (self.objects.len(), self.bytes);
+        let mut joining = BTreeMap::<&str, usize>::new();
+        for object in objects {
+            let refuse =
+                |text: String| Err(Error::new(text).about(format_args!("{} {}", object.kind(), quote(&object.name))));
+            let old = self.object(&object.name);
+            count += usize::from(old.is_none());
+            bytes = bytes + object.bytes() - old.map_or(0, |old| old.bytes());
+            if count > MOST_OBJECTS {
+                return refuse(format!("a scene holds at most {MOST_OBJECTS} objects"));
+            }
+            if bytes > MOST_BYTES {
+                return refuse(format!("the scene would need {} MB; allowed: {} MB", bytes >> 20, MOST_BYTES >> 20));
+            }
+            for target in object.targets().filter(|_| object.class() == Class::Connection) {
+                let count = joining.entry(target).or_insert_with(|| {
+                    self.attached
+                        .get(target)
+                        .map_or(0, |set| set.iter().filter(|(class, _)| *class == Class::Connection).count())
+                });
+                *count += usize::from(old.is_none_or(|old| old.targets().all(|other| other != target)));
+                if *count > MOST_CONNECTIONS_ON_ONE {
+                    return refuse(format!("{} can take at most {MOST_CONNECTIONS_ON_ONE} connections", quote(target)));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes a step, and returns the object that it changed or removed.
+    pub(super) fn commit(&mut self, step: &Step) -> Option<Arc<Object>> {
+        let (old, new) = match step {
+            Step::Put { object, .. } => (self.objects.insert(object.name.clone(), object.clone()), Some(object)),
+            Step::Remove(name) => {
+                self.attached.remove(name);
+                (self.objects.remove(name), None)
+            }
+            Step::Excite { .. } | Step::Damp { .. } | Step::Panic => return None,
+        };
+        if let Some(old) = &old {
+            self.bytes -= old.bytes();
+            for target in old.targets() {
+                self.attached.get_mut(target).map(|set| set.remove(&(old.class(), old.name.clone())));
+            }
+        }
+        if let Some(new) = new {
+            self.bytes += new.bytes();
+            self.next_serial = self.next_serial.max(new.serial + 1);
+            for target in new.targets() {
+                self.attached.entry(target.to_owned()).or_default().insert((new.class(), new.name.clone()));
+            }
+        }
+        old
+    }
+}
+
+fn oldest_first<'a>(objects: impl Iterator<Item = &'a Arc<Object>>) -> Vec<&'a Arc<Object>> {
+    let mut objects: Vec<_> = objects.collect();
+    objects.sort_by_key(|object| object.serial);
+    objects
+}

@@ -1,0 +1,250 @@
+//! From a command to the steps that carry it out. All checking is here, and nothing changes.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use thrum_modules::{CONNECTION_TYPES, Design, Excitation, Gesture, MODULE_TYPES, Point};
+use thrum_protocol::{Class, Command, Error, Params, Schema, Setting, check_name, did_you_mean, quote};
+
+use super::model::Model;
+use super::object::{Body, Object, targets};
+use super::vocabulary::{DAMP, DAMP_SECONDS, INPUT, NOTE, OUTPUT, PLUCK, STRIKE};
+
+/// An input's default force, as a share of a strike's. A steady tone builds up on a resonance.
+const INPUT_SHARE: f64 = 0.05;
+
+/// How an object gets to its new keys.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Pace {
+    /// As fast as can be with no click.
+    Smooth,
+    /// Under the attack of a note.
+    Note,
+    Ramp(f64),
+}
+
+pub(super) enum Step {
+    /// Makes or changes an object. `settings` are the keys of a `set`, or nothing for a definition.
+    Put {
+        object: Arc<Object>,
+        settings: Option<Vec<Setting>>,
+        pace: Pace,
+    },
+    Remove(String),
+    Excite {
+        name: String,
+        excitation: Excitation,
+    },
+    /// Mutes a module `after` so many seconds.
+    Damp {
+        name: String,
+        after: f64,
+        seconds: f64,
+    },
+    Panic,
+}
+
+impl Step {
+    /// The command that tells a listener of this step, if it edits.
+    pub(super) fn as_edit(&self) -> Option<Command> {
+        match self {
+            Self::Put { object, settings: None, .. } => Some(object.definition()),
+            Self::Put { object, settings: Some(settings), pace } => {
+                let checked = |setting: &Setting| Some(Setting::new(&*setting.key, object.params.value(&setting.key)?));
+                let ramp = if let Pace::Ramp(seconds) = pace { Some(*seconds) } else { None };
+                Some(Command::Set {
+                    name: object.name.clone(),
+                    settings: settings.iter().filter_map(checked).collect(),
+                    ramp,
+                })
+            }
+            Self::Remove(name) => Some(Command::Free { name: name.clone() }),
+            Self::Excite { .. } | Self::Damp { .. } | Self::Panic => None,
+        }
+    }
+}
+
+impl Model {
+    pub(super) fn resolve(&self, command: &Command) -> Result<Vec<Step>, Error> {
+        let steps: Vec<Step> = match command {
+            Command::Define { class, name, kind, settings } => vec![self.define(*class, name, kind, settings)?],
+            Command::Set { name, settings, ramp } => {
+                let picked = self.pick_with_keys(name, settings.iter().map(|setting| &*setting.key))?;
+                let pace = ramp.map_or(Pace::Smooth, Pace::Ramp);
+                let set = |object: &Arc<Object>| Ok(changed(self.change(object, settings)?, settings, pace));
+                picked.into_iter().map(set).collect::<Result<_, Error>>()?
+            }
+            Command::Fader { name, key, position } => {
+                let set = |object: &Arc<Object>| {
+                    let value = object.params.schema().key(key).and_then(|key| key.fader(*position));
+                    let settings =
+                        [Setting::new(&**key, value.map_err(|error| about(error, &object.params, &object.name))?)];
+                    Ok(changed(self.change(object, &settings)?, &settings, Pace::Smooth))
+                };
+                self.pick_with_keys(name, [&**key].into_iter())?.into_iter().map(set).collect::<Result<_, Error>>()?
+            }
+            Command::Strike { name, settings } => self.blows(name, &STRIKE, Gesture::Strike, settings)?,
+            Command::Pluck { name, settings } => self.blows(name, &PLUCK, Gesture::Pluck, settings)?,
+            Command::Note { name, settings } => self.notes(name, &[], settings)?,
+            Command::Play { name, set, note } => self.notes(name, set, note)?,
+            Command::Damp { name, settings } => {
+                let seconds = Params::new(&DAMP, name, settings)?.number("seconds");
+                let damp =
+                    |(object, _): (&Arc<Object>, _)| Step::Damp { name: object.name.clone(), after: 0.0, seconds };
+                self.pick_modules(name)?.into_iter().map(damp).collect()
+            }
+            Command::Free { name } => self.removals(self.pick(name)?),
+            Command::Clear => self.removals(self.in_order()),
+            Command::Panic => vec![Step::Panic],
+        };
+        self.admit(
+            steps.iter().filter_map(|step| if let Step::Put { object, .. } = step { Some(&**object) } else { None }),
+        )?;
+        Ok(steps)
+    }
+
+    fn define(&self, class: Class, name: &str, kind: &str, settings: &[Setting]) -> Result<Step, Error> {
+        check_name(name)?;
+        let subject = format!("{} {}", class.noun(), quote(name));
+        let old = self.object(name);
+        if let Some(old) = old.filter(|old| old.class() != class) {
+            return Err(
+                Error::new(format!("that is the name of a {}; free it, or choose another", old.kind())).about(subject)
+            );
+        }
+        let schemas: Vec<&'static Schema> = match class {
+            Class::Module => MODULE_TYPES.iter().map(|kind| &kind.schema).collect(),
+            Class::Connection => CONNECTION_TYPES.iter().map(|kind| &kind.schema).collect(),
+            Class::Input => vec![&INPUT],
+            Class::Output => vec![&OUTPUT],
+        };
+        let unknown = || Error::unknown("type", kind, schemas.iter().map(|schema| schema.name)).about(&subject);
+        let schema = schemas.iter().find(|schema| schema.name == kind).ok_or_else(unknown)?;
+        let serial = old.map_or(self.next_serial, |old| old.serial);
+        let object = self.complete(name, serial, Params::new(schema, name, settings)?, settings)?;
+        Ok(Step::Put { object, settings: None, pace: Pace::Smooth })
+    }
+
+    fn change(&self, object: &Object, settings: &[Setting]) -> Result<Arc<Object>, Error> {
+        self.complete(&object.name, object.serial, object.params.with(&object.name, settings)?, settings)
+    }
+
+    /// Works out what follows from an object's keys. `settings` give the lines for errors.
+    fn complete(&self, name: &str, serial: u64, params: Params, settings: &[Setting]) -> Result<Arc<Object>, Error> {
+        let mut target = None;
+        for (key, module) in targets(&params) {
+            let design = self.object(module).and_then(|object| object.design()).ok_or_else(|| {
+                let hint = did_you_mean(module, self.module_names());
+                let error =
+                    Error::new(format!("{key} is {}, but there is no module of that name{hint}", quote(module)));
+                about(error, &params, name)
+                    .at_line(settings.iter().find(|setting| setting.key == key).and_then(|s| s.line))
+            });
+            target = Some(design?);
+        }
+        let kind = params.schema().name;
+        let place = |point: Point| ["x", "y", "z"].into_iter().zip(point).map(|(key, value)| Setting::new(key, value));
+        let (body, mut derived) = if let Some(module) = MODULE_TYPES.iter().find(|other| other.schema.name == kind) {
+            let design = (module.design)(&params, &self.setup).map_err(|error| about(error, &params, name))?;
+            let derived = design.derived();
+            (Body::Module(design), derived)
+        } else if let Some(connection) = CONNECTION_TYPES.iter().find(|other| other.schema.name == kind) {
+            (Body::Connection(connection), Vec::new())
+        } else if let Some(strike) =
+            target.filter(|_| kind == INPUT.name).map(|design| design.excitation(Gesture::Strike))
+        {
+            (
+                Body::Input,
+                place(strike.point).chain([Setting::new("force", (INPUT_SHARE * strike.force).min(1e9))]).collect(),
+            )
+        } else {
+            (Body::Output, target.into_iter().flat_map(|design| place(design.pickups()[0])).collect())
+        };
+        derived.retain(|setting| !params.given(&setting.key));
+        Ok(Arc::new(Object { name: name.to_owned(), serial, params, derived, body }))
+    }
+
+    /// Of the objects that a pattern picks, those that have all these keys. If none has, they all stay,
+    /// for the error that the first will give.
+    fn pick_with_keys<'k>(
+        &self,
+        name: &str,
+        keys: impl Iterator<Item = &'k str> + Clone,
+    ) -> Result<Vec<&Arc<Object>>, Error> {
+        let mut picked = self.pick(name)?;
+        let has_keys = |object: &&Arc<Object>| {
+            keys.clone().all(|key| object.params.schema().keys.iter().any(|own| own.name == key))
+        };
+        if picked.iter().any(has_keys) {
+            picked.retain(has_keys);
+        }
+        Ok(picked)
+    }
+
+    fn pick_modules(&self, name: &str) -> Result<Vec<(&Arc<Object>, &dyn Design)>, Error> {
+        let picked = self.pick(name)?;
+        let modules: Vec<_> = picked.iter().filter_map(|&object| Some((object, object.design()?))).collect();
+        if modules.is_empty() {
+            return Err(about(Error::new("only a module can be played or damped"), &picked[0].params, &picked[0].name));
+        }
+        Ok(modules)
+    }
+
+    fn blows(
+        &self,
+        name: &str,
+        schema: &'static Schema,
+        gesture: Gesture,
+        settings: &[Setting],
+    ) -> Result<Vec<Step>, Error> {
+        let params = Params::new(schema, name, settings)?;
+        let modules = self.pick_modules(name)?.into_iter();
+        Ok(modules.filter_map(|(object, design)| blow(&object.name, design.excitation(gesture), &params)).collect())
+    }
+
+    fn notes(&self, name: &str, set: &[Setting], note: &[Setting]) -> Result<Vec<Step>, Error> {
+        let params = Params::new(&NOTE, name, note)?;
+        let mut steps = Vec::new();
+        for (object, _) in self.pick_modules(name)? {
+            let mut object = object.clone();
+            let pitch: Vec<_> = note.iter().filter(|setting| setting.key == "pitch").cloned().collect();
+            for settings in [set, &pitch].into_iter().filter(|settings| !settings.is_empty()) {
+                object = self.change(&object, settings)?;
+                steps.push(changed(object.clone(), settings, Pace::Note));
+            }
+            let excitation = object.design().map(|design| design.excitation(design.natural_gesture()));
+            steps.extend(excitation.and_then(|excitation| blow(&object.name, excitation, &params)));
+            let release = |after| Step::Damp { name: object.name.clone(), after, seconds: DAMP_SECONDS };
+            steps.extend(params.optional("seconds").map(release));
+        }
+        Ok(steps)
+    }
+
+    /// Removes objects, each module after all that is attached to it.
+    fn removals(&self, objects: Vec<&Arc<Object>>) -> Vec<Step> {
+        let mut seen = BTreeSet::new();
+        let all = objects.into_iter().flat_map(|object| self.attached_to(&object.name).into_iter().chain([object]));
+        all.filter(|object| seen.insert(object.serial)).map(|object| Step::Remove(object.name.clone())).collect()
+    }
+}
+
+fn changed(object: Arc<Object>, settings: &[Setting], pace: Pace) -> Step {
+    Step::Put { object, settings: Some(settings.to_vec()), pace }
+}
+
+/// A module's default excitation, changed by the keys that were given. A force of zero is none.
+fn blow(name: &str, default: Excitation, params: &Params) -> Option<Step> {
+    let or = |key: &str, default: f64| params.optional(key).unwrap_or(default);
+    let [x, y, z] = default.point;
+    let excitation = Excitation {
+        point: [or("x", x), or("y", y), or("z", z)],
+        force: or("force", default.force) * params.number("amp"),
+        duration: or("duration", default.duration),
+        ..default
+    };
+    (excitation.force != 0.0).then(|| Step::Excite { name: name.to_owned(), excitation })
+}
+
+fn about(error: Error, params: &Params, name: &str) -> Error {
+    error.about(format_args!("{} {}", params.schema().name, quote(name)))
+}

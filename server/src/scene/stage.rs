@@ -1,0 +1,295 @@
+//! Carrying out steps: building each object's parts, and choosing between a glide and a crossfade.
+//!
+//! Timed commands arrive a little early, so an untimed one can be due before one that came first. It
+//! overtakes unless it depends on it: an edit waits for earlier edits of its object, and a strike only
+//! for its module to exist.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use thrum_modules::{Design, Knobs, Quantity, Setup};
+use thrum_protocol::{Class, Setting, quote};
+
+use super::model::Model;
+use super::object::{Body, Object};
+use super::planner::Wiring;
+use super::post::Post;
+use super::resolve::{Pace, Step};
+use super::{Notice, Options};
+use crate::engine::{Feed, Id, Link, Member, Message, Part, Pickup, Report, Rings, Routing, Turn};
+
+/// The ramps, in seconds, that hide a change of keys and the retuning of a note.
+const SMOOTHING: f64 = 0.02;
+const NOTE_GLIDE: f64 = 0.003;
+/// The fastest that a hand can mute without a click, in seconds for 60 dB.
+const FASTEST_DAMPING: f64 = 0.01;
+
+/// An object's part in the engine.
+struct Placed {
+    id: Id,
+    /// The samples at which it arrives, and is last changed.
+    born: u64,
+    edited: u64,
+    /// For a module: the cells that its actor has room for, and its default pickups.
+    room: usize,
+    pickups: Vec<Id>,
+}
+
+pub(super) struct Stage {
+    options: Options,
+    setup: Setup,
+    post: Post,
+    placed: BTreeMap<String, Placed>,
+    next_id: u64,
+    outputs: usize,
+    /// The outputs in the order of their raw channels.
+    raw_order: Vec<String>,
+    /// The latest sample to which any command had to be put off.
+    put_off_to: u64,
+    /// Objects that have had their warning, and warnings not yet handed on.
+    warned: BTreeSet<String>,
+    notices: Vec<Notice>,
+}
+
+impl Stage {
+    pub(super) fn new(options: Options, setup: Setup, rings: Rings) -> Self {
+        let (placed, raw_order, warned, notices) = Default::default();
+        let post = Post::new(setup, rings);
+        Self { options, setup, post, placed, next_id: 0, outputs: 0, raw_order, put_off_to: 0, warned, notices }
+    }
+
+    /// `model` has taken the step already, and `old` is the object that it changed or removed.
+    pub(super) fn perform(&mut self, model: &Model, step: &Step, old: Option<&Object>, at: u64) {
+        match step {
+            Step::Put { object, settings, pace } => {
+                self.warn_of_channel(object);
+                match old {
+                    None => self.introduce(model, object, at),
+                    Some(old) => self.reshape(model, old, object, settings.as_deref().unwrap_or_default(), *pace, at),
+                }
+            }
+            Step::Remove(name) => {
+                self.warned.remove(name);
+                self.retire(name, at);
+                if old.is_some_and(|old| old.class() == Class::Output) {
+                    self.outputs -= 1;
+                    self.update_default_pickups(model, at);
+                }
+            }
+            Step::Excite { name, excitation } => self.play(name, at, |id| Message::Excite(id, *excitation)),
+            Step::Damp { name, after, seconds } => {
+                let (after, seconds) = (self.samples(*after), seconds.max(FASTEST_DAMPING));
+                self.play(name, at, |id| Message::Damp { id, after, seconds });
+            }
+            Step::Panic => self.post.send(at, Message::Panic),
+        }
+    }
+
+    fn samples(&self, seconds: f64) -> u64 {
+        (seconds * self.setup.samplerate).round() as u64
+    }
+
+    /// Notes that a command for `at` cannot take effect before `earliest`, and returns when it does.
+    fn put_off(&mut self, at: u64, earliest: u64) -> u64 {
+        if earliest > at {
+            self.put_off_to = self.put_off_to.max(earliest);
+        }
+        at.max(earliest)
+    }
+
+    fn planning_time(&mut self, at: u64) -> u64 {
+        let earliest = self.post.next_planning(at);
+        self.put_off(at, earliest)
+    }
+
+    fn play(&mut self, name: &str, at: u64, message: impl FnOnce(Id) -> Message) {
+        let Placed { id, born, .. } = self.placed[name];
+        let at = self.put_off(at, born);
+        self.post.send(at, message(id));
+    }
+
+    fn introduce(&mut self, model: &Model, object: &Object, at: u64) {
+        self.build(object, 0, at);
+        if object.class() == Class::Output {
+            self.outputs += 1;
+            if self.outputs == 1 {
+                self.update_default_pickups(model, at);
+            }
+        }
+    }
+
+    fn reshape(&mut self, model: &Model, old: &Object, new: &Object, settings: &[Setting], pace: Pace, at: u64) {
+        let Placed { id, edited, room, .. } = self.placed[&new.name];
+        let mut at = self.put_off(at, edited);
+        if needs_new_part(old, new, pace) {
+            let attached = model.attached_to(&new.name);
+            attached.iter().for_each(|object| self.retire(&object.name, at));
+            self.retire(&new.name, at);
+            at = self.build(new, room, at);
+            if new.design().is_some() && old.kind() == new.kind() {
+                self.post.planner(at).bequeath(id, self.placed[&new.name].id);
+            }
+            attached.iter().for_each(|object| _ = self.build(object, 0, at));
+        } else if let Some(design) = new.design().filter(|design| design.cells() > room) {
+            self.post.send(at, Message::Grow(id, design.build(new.room())));
+            self.placed.entry(new.name.clone()).and_modify(|placed| placed.room = new.room());
+        }
+
+        let Knobs { values, keys, .. } = new.knobs();
+        let (seconds, smoothing) = match pace {
+            Pace::Ramp(seconds) if seconds > 0.0 => (seconds.max(NOTE_GLIDE), false),
+            Pace::Note => (NOTE_GLIDE, true),
+            Pace::Smooth | Pace::Ramp(_) => (SMOOTHING, true),
+        };
+        let named = keys.map(|key| settings.iter().any(|setting| setting.key == key));
+        let turn = Turn { values, named, length: self.samples(seconds), smoothing };
+        self.post.send(at, Message::Turn(self.placed[&new.name].id, turn));
+        self.placed.entry(new.name.clone()).and_modify(|placed| placed.edited = at);
+    }
+
+    /// Builds an object's part, with room for at least `room` cells. Returns the sample of its arrival.
+    fn build(&mut self, object: &Object, room: usize, at: u64) -> u64 {
+        let (at, id, room) = (self.planning_time(at), self.new_id(), room.max(object.room()));
+        let (knobs, samplerate) = (object.knobs(), self.setup.samplerate);
+        let targets: Vec<Id> = object.targets().map(|name| self.placed[name].id).collect();
+        let (wiring, part) = match &object.body {
+            Body::Module(design) => {
+                (Wiring::Module, Part::Module(design.build(room), Box::new(Member::new(id, &knobs))))
+            }
+            Body::Connection(kind) => (
+                Wiring::Link(targets[0], targets.get(1).copied()),
+                Part::Link(Box::new(Link::new(id, kind, &knobs, samplerate))),
+            ),
+            Body::Input => {
+                let channel = object.params.number("channel") as usize - 1;
+                (Wiring::Feed(targets[0]), Part::Feed(Box::new(Feed::new(id, channel, &knobs, samplerate))))
+            }
+            Body::Output => {
+                let displacement = object.params.word("quantity") == Some("displacement");
+                let quantity = if displacement { Quantity::Displacement } else { Quantity::Velocity };
+                let routing =
+                    if self.options.raw { Routing::Raw(self.raw_channel(&object.name)) } else { Routing::Mixed };
+                (
+                    Wiring::Pickup(targets[0]),
+                    Part::Pickup(Box::new(Pickup::new(id, quantity, routing, &knobs, samplerate))),
+                )
+            }
+        };
+        self.post.planner(at).add(id, wiring, part);
+        let pickups = object.design().filter(|_| self.outputs == 0).map(|design| self.default_pickups(id, design, at));
+        self.placed.insert(
+            object.name.clone(),
+            Placed { id, born: at, edited: at, room, pickups: pickups.unwrap_or_default() },
+        );
+        at
+    }
+
+    fn new_id(&mut self) -> Id {
+        self.next_id += 1;
+        Id(self.next_id)
+    }
+
+    fn raw_channel(&mut self, name: &str) -> usize {
+        self.raw_order.iter().position(|other| other == name).unwrap_or_else(|| {
+            self.raw_order.push(name.to_owned());
+            self.raw_order.len() - 1
+        })
+    }
+
+    fn default_pickups(&mut self, module: Id, design: &dyn Design, at: u64) -> Vec<Id> {
+        let sides = self.options.channels;
+        let build = |(side, point): (usize, [f64; 3])| {
+            let (id, routing) = (self.new_id(), if self.options.raw { Routing::Raw(side) } else { Routing::Mixed });
+            let mut knobs = Knobs::default();
+            knobs.values[..4].copy_from_slice(&[point[0], point[1], point[2], side as f64 + 1.0]);
+            let pickup = Pickup::new(id, Quantity::Velocity, routing, &knobs, self.setup.samplerate);
+            self.post.planner(at).add(id, Wiring::Pickup(module), Part::Pickup(Box::new(pickup)));
+            id
+        };
+        design.pickups().into_iter().enumerate().take(sides).map(build).collect()
+    }
+
+    /// Gives every module its default pickups if there is no output, and takes them away if there is.
+    fn update_default_pickups(&mut self, model: &Model, at: u64) {
+        let at = self.planning_time(at);
+        for (object, design) in model.in_order().into_iter().filter_map(|object| Some((object, object.design()?))) {
+            let Placed { id, ref pickups, .. } = self.placed[&object.name];
+            let pickups = match (self.outputs, pickups.clone()) {
+                (0, none) if none.is_empty() => self.default_pickups(id, design, at),
+                (0, pickups) => pickups,
+                (_, pickups) => {
+                    pickups.into_iter().for_each(|id| self.post.send(at, Message::Retire(id)));
+                    Vec::new()
+                }
+            };
+            self.placed.entry(object.name.clone()).and_modify(|placed| placed.pickups = pickups);
+        }
+    }
+
+    /// Fades an object's part out. Fades start in order, so a module always outlasts its attachments.
+    fn retire(&mut self, name: &str, at: u64) {
+        let at = self.planning_time(at);
+        if let Some(placed) = self.placed.remove(name) {
+            placed.pickups.into_iter().chain([placed.id]).for_each(|id| self.post.send(at, Message::Retire(id)));
+        }
+    }
+
+    fn warn_of_channel(&mut self, object: &Object) {
+        let (count, outcome) = match object.class() {
+            Class::Output if !self.options.raw => (self.options.channels, "it wraps round"),
+            Class::Input => (self.options.inputs, "it is silent"),
+            _ => return,
+        };
+        let channel = object.params.number("channel");
+        if channel > count as f64 && self.warned.insert(object.name.clone()) {
+            let (kind, name) = (object.kind(), quote(&object.name));
+            let text = format!("{kind} {name}: channel {channel} is past the last of {count}, so {outcome}");
+            self.notices.push(Notice::Warning(text));
+        }
+    }
+
+    pub(super) fn sync(&mut self, token: u64, at: u64) {
+        self.post.send(at.max(self.put_off_to), Message::Sync(token));
+    }
+
+    pub(super) fn flush(&mut self, now: u64) -> Vec<Notice> {
+        for report in self.post.flush(now) {
+            self.notices.extend(match report {
+                Report::Synced(token) => Some(Notice::Synced(token)),
+                Report::Dropped(count) => Some(Notice::Dropped(count)),
+                Report::Fault(id) => {
+                    self.placed.iter().find(|(_, placed)| placed.id == id).map(|(name, _)| Notice::Fault {
+                        name: name.clone(),
+                        text: "its motion was no longer finite, so it was reset".to_owned(),
+                    })
+                }
+                Report::Plan(_) | Report::Actor(_) | Report::Retired(..) => None,
+            });
+        }
+        std::mem::take(&mut self.notices)
+    }
+
+    pub(super) fn post(&self) -> &Post {
+        &self.post
+    }
+
+    pub(super) fn channels(&self) -> usize {
+        self.options.channels
+    }
+}
+
+/// Whether a change is one that no glide can make.
+fn needs_new_part(old: &Object, new: &Object, pace: Pace) -> bool {
+    let (was, is) = (&old.params, &new.params);
+    let leap = || (was.number("channel") - is.number("channel")).abs();
+    old.kind() != new.kind()
+        || !old.targets().eq(new.targets())
+        || match new.body {
+            Body::Module(_) => old.design().map(Design::form) != new.design().map(Design::form),
+            Body::Connection(_) => false,
+            Body::Input => leap() > 0.0,
+            // Unless it is asked to travel, it must not be heard on the speakers in between.
+            Body::Output => {
+                was.word("quantity") != is.word("quantity") || leap() > 1.0 && !matches!(pace, Pace::Ramp(1e-9..))
+            }
+        }
+}

@@ -1,0 +1,121 @@
+//! The keys of inputs, outputs and the verbs that play.
+
+use thrum_modules::{CONNECTION_TYPES, MODULE_TYPES};
+use thrum_protocol::describe::Topic;
+use thrum_protocol::{Class, Key, Kind, Schema};
+
+const fn schema(name: &'static str, help: &'static str, keys: &'static [Key]) -> Schema {
+    Schema { name, help, keys, either: &[], presets: &[] }
+}
+
+const fn place(name: &'static str, help: &'static str) -> Key {
+    Key::number(name, "", help).range(0.0, 1.0).derived("a place that suits the module")
+}
+
+const X: Key = place("x", "Where, along the length");
+const Y: Key = place("y", "Where, across the width");
+const Z: Key = place("z", "Where, up the height");
+const AMP: Key = Key::number("amp", "", "Scales the force").range(-1e6, 1e6).useful(0.0, 2.0).default(1.0);
+
+pub(super) static INPUT: Schema = schema(
+    "input",
+    "Drives a point with an audio input, so that the module is an effect",
+    &[
+        Key::name("target", "The module that it drives").required(),
+        X,
+        Y,
+        Z,
+        Key::number("channel", "", "The input channel, from 1").range(1.0, 128.0).useful(1.0, 8.0).whole().default(1.0),
+        Key::number("force", "N", "The force at full scale")
+            .range(0.0, 1e9)
+            .useful(0.001, 100.0)
+            .log()
+            .derived("a twentieth of the module's default strike"),
+    ],
+);
+
+pub(super) static OUTPUT: Schema = schema(
+    "output",
+    "Listens to a point. While there is none, every module is heard in stereo",
+    &[
+        Key::name("target", "The module that it listens to").required(),
+        X,
+        Y,
+        Z,
+        Key::choice("quantity", "What it reads; displacement is darker", &["velocity", "displacement"])
+            .default_word("velocity"),
+        Key::number("channel", "", "From 1; a fraction pans between neighbours, and past the last it wraps round")
+            .range(1.0, 1e6)
+            .useful(1.0, 2.0)
+            .default(1.0),
+        Key::number("gain", "dB", "At 0, a module's default strike peaks near −12 dBFS")
+            .range(-200.0, 120.0)
+            .useful(-60.0, 12.0)
+            .default(0.0),
+    ],
+);
+
+const BLOW_KEYS: &[Key] = &[
+    X,
+    Y,
+    Z,
+    Key::number("force", "N", "The peak force").range(-1e9, 1e9).useful(0.0, 20.0).derived("what peaks near −12 dBFS"),
+    Key::number("duration", "s", "How long the force lasts; shorter is brighter")
+        .range(1e-6, 60.0)
+        .useful(1e-4, 0.02)
+        .log()
+        .derived("a fraction of the module's period"),
+    AMP,
+];
+
+pub(super) static STRIKE: Schema = schema("strike", "Hits a module: the force rises and falls", BLOW_KEYS);
+pub(super) static PLUCK: Schema = schema("pluck", "Plucks a module: the force rises, then lets go", BLOW_KEYS);
+
+pub(super) static NOTE: Schema = schema(
+    "note",
+    "Tunes a module and plays it in its natural way",
+    &[
+        Key::pitch("pitch", "The pitch, which the module keeps")
+            .range(0.0, 1e6)
+            .useful(30.0, 2000.0)
+            .derived("as it is"),
+        AMP,
+        Key::number("seconds", "s", "How long until it is damped")
+            .range(0.0, 1e6)
+            .useful(0.0, 4.0)
+            .derived("it rings on"),
+        X,
+        Y,
+        Z,
+    ],
+);
+
+/// How long a hand takes to bring a module down by 60 dB, unless told.
+pub(super) const DAMP_SECONDS: f64 = 0.12;
+
+pub(super) static DAMP: Schema = schema(
+    "damp",
+    "Mutes a module as a hand would, until it is silent or played again",
+    &[Key::number("seconds", "s", "Time to fall 60 dB; acts as at least 0.01")
+        .range(0.0, 1000.0)
+        .useful(0.02, 2.0)
+        .log()
+        .default(DAMP_SECONDS)],
+);
+
+/// Every type and verb, for `describe` and the reference page.
+pub(crate) fn topics() -> Vec<Topic<'static>> {
+    (MODULE_TYPES.iter().map(|kind| (Some(Class::Module), &kind.schema)))
+        .chain(CONNECTION_TYPES.iter().map(|kind| (Some(Class::Connection), &kind.schema)))
+        .chain([(Some(Class::Input), &INPUT), (Some(Class::Output), &OUTPUT)])
+        .chain([&STRIKE, &PLUCK, &NOTE, &DAMP].map(|schema| (None, schema)))
+        .collect()
+}
+
+/// Whether the value of a key of this name is the name of an object.
+pub(super) fn names_an_object(key: &str) -> bool {
+    topics()
+        .iter()
+        .flat_map(|(_, schema)| schema.keys)
+        .any(|other| other.name == key && matches!(other.kind, Kind::Name))
+}
