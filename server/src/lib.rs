@@ -3,11 +3,14 @@
 //! A command travels one way: `network or file → Command → scene → plan → engine → audio`. `render`
 //! and `serve` differ only in what pulls blocks from the engine.
 
+mod audio;
 mod cli;
 mod engine;
 mod master;
+mod net;
 mod render;
 mod scene;
+mod serve;
 mod timeline;
 
 pub use cli::main;

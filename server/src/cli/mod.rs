@@ -3,6 +3,8 @@
 mod check;
 mod describe;
 mod render;
+mod send;
+mod serve;
 
 use std::io::{ErrorKind, IsTerminal};
 use std::num::NonZeroUsize;
@@ -23,10 +25,14 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Play live, taking commands over OSC
+    Serve(serve::Args),
     /// Render a patch to a WAV file
     Render(render::Args),
     /// Check a patch and its score, and list what each object costs
     Check(check::Args),
+    /// Send one OSC message to a running server, and print the replies
+    Send(send::Args),
     /// List the types and verbs, or the keys of one
     Describe(describe::Args),
 }
@@ -68,8 +74,10 @@ pub fn main() -> ExitCode {
         .with_target(false)
         .init();
     let outcome = match cli.command {
+        Command::Serve(args) => serve::run(args),
         Command::Render(args) => render::run(args),
         Command::Check(args) => check::run(args),
+        Command::Send(args) => send::run(args),
         Command::Describe(args) => describe::run(args),
     };
     match outcome {

@@ -1,0 +1,67 @@
+//! `thrum serve`
+
+use std::net::{IpAddr, SocketAddr};
+use std::path::PathBuf;
+
+use clap::builder::RangedU64ValueParser;
+
+use super::Compute;
+use crate::scene::{self, MOST_CHANNELS};
+use crate::{audio, serve};
+
+/// The port that `serve` listens on and `send` sends to.
+pub(super) const DEFAULT_PORT: u16 = 57_200;
+
+/// The longest client name that every JACK server takes.
+const NAME_BYTES: usize = 63;
+
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    /// A patch to load, whose score then plays
+    patch: Option<PathBuf>,
+    /// The port for OSC on UDP and TCP; HTTP takes the next, and 0 picks a free pair
+    #[arg(long, default_value_t = DEFAULT_PORT, value_parser = clap::value_parser!(u16).range(..65_535))]
+    port: u16,
+    /// The address to listen on; 0.0.0.0 lets other machines in
+    #[arg(long, value_name = "ADDRESS", default_value = "127.0.0.1")]
+    bind: IpAddr,
+    /// Where the sound goes
+    #[arg(long, value_enum, default_value = "auto")]
+    audio: audio::Choice,
+    /// Output channels [default: the patch's, at least 2]
+    #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(1..=MOST_CHANNELS as u64))]
+    channels: Option<usize>,
+    /// Input channels [default: 2, or 0 on system audio]
+    #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(0..=MOST_CHANNELS as u64))]
+    inputs: Option<usize>,
+    /// The name of the JACK client
+    #[arg(long, default_value = "thrum", value_parser = client_name)]
+    name: String,
+    /// The only folder that /load, /save and /record may use
+    #[arg(long, default_value = ".")]
+    dir: PathBuf,
+    #[command(flatten)]
+    compute: Compute,
+}
+
+pub(crate) fn run(args: Args) -> anyhow::Result<()> {
+    args.compute.check()?;
+    serve::run(serve::Options {
+        patch: args.patch.as_deref(),
+        address: SocketAddr::new(args.bind, args.port),
+        audio: args.audio,
+        channels: args.channels,
+        inputs: args.inputs,
+        name: &args.name,
+        dir: &args.dir,
+        scene: scene::Options::default(),
+    })
+}
+
+fn client_name(name: &str) -> Result<String, String> {
+    if (1..=NAME_BYTES).contains(&name.len()) && !name.contains(|letter: char| letter == ':' || letter.is_control()) {
+        Ok(name.to_owned())
+    } else {
+        Err(format!("allowed: 1 to {NAME_BYTES} bytes, with no colon or control character"))
+    }
+}

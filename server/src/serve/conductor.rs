@@ -1,0 +1,182 @@
+//! The loop that owns the scene: it takes packets, keeps the agenda, and feeds the engine.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use anyhow::{Result, anyhow};
+use crossbeam::channel::Receiver;
+use thrum_protocol::Command;
+use thrum_protocol::osc::{self, Reply, TimeTag};
+
+use super::agenda::{Agenda, Due};
+use super::audience::Audience;
+use super::disk::{Disk, Outcome, Report};
+use super::log;
+use super::turns::{Batch, Message, Turns, Work};
+use crate::audio::{Format, Vitals};
+use crate::net::{Event, Inbox, Packet, Summary};
+use crate::scene::{Notice, Scene};
+
+/// The longest sleep while the engine owes an answer, while something is scheduled, and otherwise.
+const BUSY_NAP: Duration = Duration::from_millis(2);
+const SCHEDULED_NAP: Duration = Duration::from_millis(5);
+const IDLE_NAP: Duration = Duration::from_millis(50);
+
+/// Under a flood, what has been applied goes to the engine this often.
+const BATCH_TIME: Duration = Duration::from_millis(4);
+
+/// On the way out, how long the fade and the device's buffers are given, and the most to wait for that.
+const FADE_SECONDS: f64 = 0.1;
+const FADE_TIMEOUT: Duration = Duration::from_secs(2);
+
+pub(super) struct Conductor {
+    pub(super) scene: Scene,
+    pub(super) format: Format,
+    pub(super) vitals: Arc<Vitals>,
+    pub(super) agenda: Agenda,
+    pub(super) audience: Audience,
+    pub(super) disk: Disk,
+    pub(super) turns: Turns,
+    pub(super) inbox: Inbox,
+    /// Counts the datagrams that the system dropped.
+    pub(super) overflows: Box<dyn Fn() -> u64>,
+    /// Messages that the agenda or the engine had no room for.
+    pub(super) dropped: u64,
+}
+
+impl Conductor {
+    pub(super) fn run(mut self, events: &Receiver<Event>) -> Result<()> {
+        while !self.inbox.stop_requested() && self.vitals.failure().is_none() {
+            self.take_work(events);
+            while let Some(report) = self.disk.next_report() {
+                self.take_report(report);
+            }
+            self.take_due();
+            self.flush();
+            log::report_skipped();
+        }
+        self.fade_out();
+        self.close()
+    }
+
+    /// Waits a little for work, then does what there is, for up to `BATCH_TIME`.
+    fn take_work(&mut self, events: &Receiver<Event>) {
+        let nap = match (self.scene.is_busy() || self.audience.waiting_syncs() > 0, self.agenda.is_empty()) {
+            (true, _) => BUSY_NAP,
+            (false, false) => SCHEDULED_NAP,
+            (false, true) => IDLE_NAP,
+        };
+        let mut next = self.turns.next_released().or_else(|| events.recv_timeout(nap).ok().map(Work::Event));
+        let began = Instant::now();
+        while let Some(work) = next {
+            self.take(work);
+            if began.elapsed() > BATCH_TIME || self.inbox.stop_requested() {
+                break;
+            }
+            next = self.turns.next_released().or_else(|| events.try_recv().ok().map(Work::Event));
+        }
+    }
+
+    fn take(&mut self, work: Work) {
+        match self.turns.admit(work) {
+            Some(Work::Batch(batch)) => self.perform_now(batch),
+            Some(Work::Event(Event::Packet(packet))) => self.take_packet(&packet),
+            Some(Work::Event(Event::Closed(peer))) => self.audience.forget(&peer),
+            Some(Work::Event(Event::Summarise(page))) if !page.is_closed() => {
+                let _ = page.send(Summary { status: self.status(), objects: self.scene.list() });
+            }
+            Some(Work::Event(Event::Summarise(_) | Event::Wake)) | None => {}
+        }
+    }
+
+    fn take_packet(&mut self, packet: &Packet) {
+        let incoming = match osc::decode(&packet.bytes) {
+            Ok(incoming) => incoming,
+            Err(error) => return self.audience.fail(&packet.from, "", error),
+        };
+        let bytes_each = packet.bytes.len() / incoming.len().max(1);
+        let mut incoming = incoming.into_iter().peekable();
+        while let Some(time) = incoming.peek().map(|first| first.time) {
+            let mut batch = Batch { from: packet.from.clone(), messages: Default::default() };
+            while let Some(osc::Incoming { address, request, .. }) = incoming.next_if(|next| next.time == time) {
+                match request {
+                    Ok(request) => batch.messages.extend(request.map(|request| Message { address, request })),
+                    Err(error) => self.audience.fail(&packet.from, &address, error),
+                }
+            }
+            match time {
+                Some(time) => self.schedule(time, bytes_each * batch.messages.len(), batch),
+                None => self.take(Work::Batch(batch)),
+            }
+        }
+    }
+
+    fn schedule(&mut self, time: TimeTag, bytes: usize, batch: Batch) {
+        let Some(first) = batch.messages.front() else { return };
+        if let Err(error) = self.agenda.check_room_for_bundle(time.into(), batch.messages.len(), bytes) {
+            self.dropped += batch.messages.len() as u64;
+            return self.audience.fail(&batch.from, &first.address, error);
+        }
+        self.agenda.add_bundle(time.into(), batch, bytes);
+        // A late bundle must take its turn before whatever was sent after it.
+        self.take_due();
+    }
+
+    fn take_due(&mut self) {
+        while let Some((sample, due)) = self.agenda.pop_due() {
+            match due {
+                Due::Cue(cue, score) => self.perform_cue(&cue, &score, sample),
+                Due::Bundle(batch) if sample > self.vitals.now() => self.perform_ahead(batch, sample),
+                Due::Bundle(batch) | Due::Deferred(batch) => self.take(Work::Batch(batch)),
+            }
+        }
+    }
+
+    /// Sends the engine what has been applied, and deals with what it has sent back. Returns
+    /// whether that included the conductor's own sync.
+    pub(super) fn flush(&mut self) -> bool {
+        let mut synced = false;
+        for notice in self.scene.flush(self.vitals.now()) {
+            match notice {
+                Notice::Synced(Audience::OWN_TOKEN) => synced = true,
+                Notice::Synced(token) => self.audience.answer_sync(token),
+                Notice::Fault { name, text } => {
+                    log::warn(format_args!("{name}: {text}"));
+                    self.audience.announce(&Reply::Fault { name, text });
+                }
+                Notice::Warning(text) => log::warn(text),
+                Notice::Dropped(count) => self.dropped += count,
+            }
+        }
+        synced
+    }
+
+    fn fade_out(&mut self) {
+        let (began, now) = (Instant::now(), self.vitals.now());
+        let _ = self.scene.apply(&Command::Panic, now);
+        let fade = (FADE_SECONDS * f64::from(self.format.samplerate)) as u64;
+        self.scene.sync(Audience::OWN_TOKEN, self.vitals.first_open_frame() + fade);
+        while !self.flush() && self.vitals.failure().is_none() && began.elapsed() < FADE_TIMEOUT {
+            std::thread::sleep(BUSY_NAP);
+        }
+    }
+
+    fn close(self) -> Result<()> {
+        let (reports, recorded) = self.disk.close();
+        for report in reports.try_iter() {
+            match report {
+                Report::Finished(ticket, Ok(Outcome::Done)) => {
+                    self.audience.reply(&ticket.from, &Reply::Done { address: ticket.address });
+                }
+                Report::Finished(ticket, Ok(_)) => self.audience.fail(&ticket.from, &ticket.address, "shutting down"),
+                Report::Finished(ticket, Err(error)) => self.audience.fail(&ticket.from, &ticket.address, error),
+                Report::Spoiled(ticket, text) => self.audience.fail(&ticket.from, &ticket.address, text),
+            }
+        }
+        match (self.vitals.failure(), recorded) {
+            (None, recorded) => recorded,
+            (Some(reason), Ok(())) => Err(anyhow!(reason)),
+            (Some(reason), Err(error)) => Err(error.context(reason)),
+        }
+    }
+}

@@ -1,0 +1,165 @@
+//! The thread that reads and writes files, one job at a time and in order.
+
+use std::io::Write;
+use std::sync::mpsc::{self, Receiver, Sender};
+use std::thread::{self, JoinHandle};
+
+use anyhow::{Context, Result};
+use thrum_protocol::{Patch, quote};
+
+use super::folder::Folder;
+use super::recorder::{Recording, Take};
+use crate::audio::{Format, Tap};
+use crate::net::{Event, Inbox, Peer};
+
+/// Past this many waiting jobs, a sender is held back until its own is done.
+const SHORT_QUEUE: usize = 4;
+
+pub(super) enum Job {
+    Load {
+        file: String,
+        prefix: Option<String>,
+    },
+    Save {
+        file: String,
+        patch: Patch,
+    },
+    StartRecording {
+        file: String,
+    },
+    StopRecording,
+    /// Does nothing, but only after the jobs before it.
+    Sync {
+        id: i32,
+    },
+}
+
+pub(super) enum Outcome {
+    Done,
+    Loaded { file: String, prefix: Option<String>, patch: Patch },
+    Sync { id: i32 },
+}
+
+/// Who asked for a job.
+#[derive(Clone)]
+pub(super) struct Ticket {
+    pub(super) from: Peer,
+    pub(super) address: String,
+    /// Whether the sender's later messages wait for it.
+    pub(super) holds: bool,
+}
+
+pub(super) enum Report {
+    Finished(Ticket, Result<Outcome>),
+    /// The recording that this ticket started has gone wrong.
+    Spoiled(Ticket, String),
+}
+
+pub(super) struct Disk {
+    jobs: Sender<(Ticket, Job)>,
+    reports: Receiver<Report>,
+    thread: JoinHandle<Result<()>>,
+    unfinished: usize,
+}
+
+impl Disk {
+    pub(super) fn start(folder: Folder, tap: Tap, format: Format, inbox: Inbox) -> Result<Self> {
+        let (jobs, queue) = mpsc::channel();
+        let (sender, reports) = mpsc::channel();
+        let worker = Worker { folder, format, tap: Some(tap), recording: None, reporter: Reporter { sender, inbox } };
+        let thread = thread::Builder::new().name("disk".into()).spawn(move || worker.run(queue))?;
+        Ok(Self { jobs, reports, thread, unfinished: 0 })
+    }
+
+    pub(super) fn is_busy(&self) -> bool {
+        self.unfinished > 0
+    }
+
+    /// Queues a job, and returns whether the sender's later messages must wait for it.
+    pub(super) fn submit(&mut self, from: &Peer, address: String, job: Job) -> bool {
+        // Nothing that is played depends on a file being completed, so playing need not pause.
+        let holds = !matches!(job, Job::Save { .. } | Job::StopRecording) || self.unfinished >= SHORT_QUEUE;
+        self.unfinished += 1;
+        self.jobs.send((Ticket { from: from.clone(), address, holds }, job)).is_ok() && holds
+    }
+
+    pub(super) fn next_report(&mut self) -> Option<Report> {
+        let report = self.reports.try_recv().ok()?;
+        self.unfinished -= usize::from(matches!(report, Report::Finished(..)));
+        Some(report)
+    }
+
+    /// Finishes the queued jobs and any recording, and returns the last reports.
+    pub(super) fn close(self) -> (Receiver<Report>, Result<()>) {
+        drop(self.jobs);
+        (self.reports, self.thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+    }
+}
+
+#[derive(Clone)]
+struct Reporter {
+    sender: Sender<Report>,
+    inbox: Inbox,
+}
+
+impl Reporter {
+    fn report(&self, report: Report) {
+        let _ = self.sender.send(report);
+        self.inbox.post(Event::Wake);
+    }
+}
+
+struct Worker {
+    folder: Folder,
+    format: Format,
+    /// Lent to the recording while there is one.
+    tap: Option<Tap>,
+    recording: Option<Recording>,
+    reporter: Reporter,
+}
+
+impl Worker {
+    fn run(mut self, queue: Receiver<(Ticket, Job)>) -> Result<()> {
+        for (ticket, job) in queue {
+            let outcome = self.work(&ticket, job);
+            self.reporter.report(Report::Finished(ticket, outcome));
+        }
+        self.stop_recording().unwrap_or(Ok(()))
+    }
+
+    fn work(&mut self, ticket: &Ticket, job: Job) -> Result<Outcome> {
+        match job {
+            Job::Load { file, prefix } => {
+                let patch = Patch::read(&self.folder.to_read(&file)?)?;
+                return Ok(Outcome::Loaded { file, prefix, patch });
+            }
+            Job::Save { file, patch } => {
+                let mut draft = self.folder.to_write(&file, &["yaml", "yml"])?;
+                let written = draft.file.write_all(patch.to_yaml().as_bytes()).and_then(|()| draft.commit());
+                written.with_context(|| format!("cannot write {}", quote(&file)))?;
+            }
+            Job::StartRecording { file } => self.start_recording(ticket, &file)?,
+            Job::StopRecording => self.stop_recording().context("nothing is being recorded")??,
+            Job::Sync { id } => return Ok(Outcome::Sync { id }),
+        }
+        Ok(Outcome::Done)
+    }
+
+    fn start_recording(&mut self, ticket: &Ticket, file: &str) -> Result<()> {
+        // The new file comes first, so that a bad name leaves the current recording running.
+        let take = Take::new(self.folder.to_write(file, &["wav"])?, self.format)?;
+        if let Some(Err(error)) = self.stop_recording() {
+            self.reporter.report(Report::Spoiled(ticket.clone(), format!("{error:#}")));
+        }
+        let (reporter, ticket) = (self.reporter.clone(), ticket.clone());
+        let on_abort = move |error: &anyhow::Error| reporter.report(Report::Spoiled(ticket, format!("{error:#}")));
+        self.recording = self.tap.take().map(|tap| take.start(tap, on_abort));
+        Ok(())
+    }
+
+    fn stop_recording(&mut self) -> Option<Result<()>> {
+        let (tap, outcome) = self.recording.take()?.finish();
+        self.tap = Some(tap);
+        Some(outcome)
+    }
+}

@@ -1,0 +1,98 @@
+//! The one folder whose files clients may name.
+
+use std::fs;
+use std::path::{Component, Path, PathBuf};
+
+use anyhow::{Context, Result, bail, ensure};
+use tempfile::NamedTempFile;
+use thrum_protocol::quote;
+
+pub(super) struct Folder {
+    /// With every link resolved.
+    root: PathBuf,
+}
+
+impl Folder {
+    pub(super) fn new(path: &Path) -> Result<Self> {
+        let shown = quote(&path.to_string_lossy());
+        let root = path.canonicalize().with_context(|| format!("--dir {shown}"))?;
+        ensure!(root.is_dir(), "--dir {shown} is not a folder");
+        Ok(Self { root })
+    }
+
+    /// The path of an existing file.
+    pub(super) fn to_read(&self, name: &str) -> Result<PathBuf> {
+        let path = self.resolve(name)?;
+        ensure!(path.exists(), "there is no file {} in the server's folder (--dir)", quote(name));
+        Ok(path)
+    }
+
+    /// A file to write. It may replace another only if that has one of `extensions`, so that a
+    /// slip cannot put a recording over a patch, or either over something else.
+    pub(super) fn to_write(&self, name: &str, extensions: &[&str]) -> Result<Draft> {
+        let target = self.resolve(name)?;
+        let existing = fs::metadata(&target).ok();
+        if let Some(existing) = &existing {
+            let extension = target.extension().unwrap_or_default();
+            let same_kind = extensions.iter().any(|allowed| extension.eq_ignore_ascii_case(allowed));
+            ensure!(same_kind, "{} exists, and only a .{} file may be replaced", quote(name), extensions[0]);
+            ensure!(!existing.permissions().readonly(), "{} is read-only", quote(name));
+        }
+        let prefix = format!("{}.", target.file_name().unwrap_or_default().to_string_lossy());
+        let file = tempfile::Builder::new()
+            .prefix(&prefix)
+            .suffix(".part")
+            .make_in(target.parent().unwrap_or(&self.root), |path| fs::File::create_new(path))
+            .with_context(|| format!("cannot write {}", quote(name)))?;
+        if let Some(existing) = existing {
+            // Some file systems have no permissions to carry over.
+            let _ = file.as_file().set_permissions(existing.permissions());
+        }
+        Ok(Draft { file, target })
+    }
+
+    /// Follows `name` a step at a time. Whatever leads outside gets the same answer, so that a
+    /// client cannot learn what exists there.
+    fn resolve(&self, name: &str) -> Result<PathBuf> {
+        let outside = || format!("{} is outside the server's folder (--dir)", quote(name));
+        let mut path = self.root.clone();
+        let mut steps = self.relative(Path::new(name)).with_context(outside)?.components().peekable();
+        while let Some(step) = steps.next() {
+            match step {
+                Component::Normal(step) => path.push(step),
+                Component::ParentDir => drop(path.pop()),
+                Component::CurDir => {}
+                Component::RootDir | Component::Prefix(_) => bail!(outside()),
+            }
+            if path.is_symlink() {
+                path = path.canonicalize().ok().with_context(outside)?;
+            }
+            ensure!(path.starts_with(&self.root), outside());
+            ensure!(steps.peek().is_none() || path.is_dir(), "{} is in a folder that does not exist", quote(name));
+        }
+        ensure!(path.is_file() || !path.exists(), "{} is not an ordinary file", quote(name));
+        Ok(path)
+    }
+
+    /// The part of `path` below the folder, which an absolute path may reach through links.
+    fn relative<'a>(&self, path: &'a Path) -> Option<&'a Path> {
+        if !path.is_absolute() {
+            return Some(path);
+        }
+        let root = path.ancestors().find(|ancestor| ancestor.canonicalize().is_ok_and(|real| real == self.root))?;
+        path.strip_prefix(root).ok()
+    }
+}
+
+/// A file being written beside its target, which it replaces only when it is whole.
+pub(super) struct Draft {
+    pub(super) file: NamedTempFile,
+    target: PathBuf,
+}
+
+impl Draft {
+    pub(super) fn commit(self) -> std::io::Result<()> {
+        self.file.as_file().sync_all()?;
+        self.file.persist(&self.target).map(drop).map_err(|failure| failure.error)
+    }
+}

@@ -1,0 +1,79 @@
+//! Warnings that clients can cause, limited in rate so that a flood of them cannot fill a disk.
+
+use std::fmt::Display;
+use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+const LINES_PER_WINDOW: u64 = 20;
+const WINDOW: Duration = Duration::from_secs(10);
+
+static THROTTLE: Mutex<Throttle> = Mutex::new(Throttle { opened: None, lines: 0 });
+
+/// Logs one line, unless too many have come lately.
+pub(crate) fn warn(message: impl Display) {
+    report_skipped();
+    if with_throttle(|throttle| throttle.admit(Instant::now())) {
+        tracing::warn!("{}", one_line(&message.to_string()));
+    }
+}
+
+/// Says how many lines were left out, once their window has ended.
+pub(super) fn report_skipped() {
+    let skipped = with_throttle(|throttle| throttle.close_window(Instant::now()));
+    if skipped > 0 {
+        tracing::warn!("{skipped} more warnings were left out");
+    }
+}
+
+fn with_throttle<T>(action: impl FnOnce(&mut Throttle) -> T) -> T {
+    action(&mut THROTTLE.lock().unwrap_or_else(PoisonError::into_inner))
+}
+
+/// `text` with its control characters escaped, so that it cannot forge a line or drive a terminal.
+pub(crate) fn one_line(text: &str) -> String {
+    let mut line = String::with_capacity(text.len());
+    for letter in text.chars() {
+        if letter.is_control() { line.extend(letter.escape_debug()) } else { line.push(letter) }
+    }
+    line
+}
+
+struct Throttle {
+    opened: Option<Instant>,
+    lines: u64,
+}
+
+impl Throttle {
+    fn admit(&mut self, now: Instant) -> bool {
+        self.opened.get_or_insert(now);
+        self.lines += 1;
+        self.lines <= LINES_PER_WINDOW
+    }
+
+    /// Ends the window if its time is up, and returns how many lines it refused.
+    fn close_window(&mut self, now: Instant) -> u64 {
+        match self.opened.take_if(|opened| now.duration_since(*opened) >= WINDOW) {
+            Some(_) => std::mem::take(&mut self.lines).saturating_sub(LINES_PER_WINDOW),
+            None => 0,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_line_is_either_logged_or_counted() {
+        let (mut throttle, start) = (Throttle { opened: None, lines: 0 }, Instant::now());
+        assert_eq!((0..1000).filter(|_| throttle.admit(start)).count(), 20);
+        assert_eq!(throttle.close_window(start + WINDOW / 2), 0);
+        assert_eq!(throttle.close_window(start + WINDOW), 980);
+        assert!(throttle.admit(start + WINDOW));
+    }
+
+    #[test]
+    fn control_characters_are_shown_as_text() {
+        assert_eq!(one_line("é\n\u{1b}[2J"), r"é\n\u{1b}[2J");
+    }
+}

@@ -1,0 +1,168 @@
+//! What the conductor does for each request.
+
+use std::collections::VecDeque;
+
+use thrum_protocol::osc::Reply;
+use thrum_protocol::{Command, Cue, Error, Patch, Request, Setting, Value};
+
+use super::agenda::Score;
+use super::conductor::Conductor;
+use super::disk::{Job, Outcome, Report};
+use super::log;
+use super::turns::{Batch, Message};
+use crate::net::Peer;
+
+/// Syncs pile up only while the audio is stalled.
+const MOST_SYNCS: usize = 65_536;
+
+impl Conductor {
+    /// Performs messages in order, on one sample, up to any that the rest must wait for.
+    pub(super) fn perform_now(&mut self, mut batch: Batch) {
+        let now = self.vitals.now();
+        while let Some(Message { address, request }) = batch.messages.pop_front() {
+            match self.perform(request, &batch.from, now) {
+                Ok(None) => {}
+                Ok(Some(job)) => {
+                    if self.disk.submit(&batch.from, address, job) {
+                        return self.turns.hold(batch);
+                    }
+                }
+                Err(error) => self.audience.fail(&batch.from, &address, error),
+            }
+        }
+    }
+
+    /// Gives the scene a bundle's commands for a sample to come. Its other requests wait for that
+    /// sample, and so does all that follows a load.
+    pub(super) fn perform_ahead(&mut self, mut batch: Batch, sample: u64) {
+        let mut deferred = VecDeque::new();
+        while let Some(message) = batch.messages.pop_front() {
+            match &message.request {
+                Request::Command(command) => {
+                    if let Err(error) = self.apply(command, sample) {
+                        self.audience.fail(&batch.from, &message.address, error);
+                    }
+                }
+                Request::Load { .. } => {
+                    deferred.push_back(message);
+                    deferred.append(&mut batch.messages);
+                }
+                _ => deferred.push_back(message),
+            }
+        }
+        if !deferred.is_empty() {
+            self.agenda.defer(sample, Batch { from: batch.from, messages: deferred });
+        }
+    }
+
+    pub(super) fn perform_cue(&mut self, cue: &Cue, score: &Score, sample: u64) {
+        if let Err(error) = self.apply(&cue.command, sample) {
+            let error = error.at_line(cue.line).in_file(&score.file);
+            match &score.from {
+                Some(from) => self.audience.fail(from, &format!("/{}", cue.command.verb()), error),
+                None => log::warn(error),
+            }
+        }
+    }
+
+    /// Returns the job for the disk, if the request needs one.
+    fn perform(&mut self, request: Request, from: &Peer, now: u64) -> Result<Option<Job>, Error> {
+        match request {
+            Request::Command(command) => self.apply(&command, now)?,
+            Request::Load { file, prefix } => return Ok(Some(Job::Load { file, prefix })),
+            Request::Save { file } => return Ok(Some(Job::Save { file, patch: self.scene.to_patch() })),
+            Request::Record { file: Some(file) } => return Ok(Some(Job::StartRecording { file })),
+            Request::Record { file: None } => return Ok(Some(Job::StopRecording)),
+            Request::Sync { id } if self.disk.is_busy() => return Ok(Some(Job::Sync { id })),
+            Request::Sync { id } => self.sync(from, id)?,
+            Request::Get { name } => {
+                for (name, settings) in self.scene.get(&name)? {
+                    self.audience.reply(from, &Reply::Get { name, settings });
+                }
+            }
+            Request::List => self.audience.reply(from, &Reply::List { entries: self.scene.list() }),
+            Request::Status => self.audience.reply(from, &Reply::Status { settings: self.status() }),
+            Request::Notify { on: true, port } => self.audience.subscribe(from, port),
+            Request::Notify { on: false, .. } => self.audience.unsubscribe(from),
+            Request::Quit if from.host().is_loopback() => {
+                self.audience.reply(from, &Reply::Done { address: "/quit".into() });
+                self.inbox.request_stop();
+            }
+            Request::Quit => return Err(Error::new("/quit is taken only from this machine, over loopback")),
+        }
+        Ok(None)
+    }
+
+    fn apply(&mut self, command: &Command, sample: u64) -> Result<(), Error> {
+        let edits =
+            self.scene.apply(command, sample).inspect_err(|_| self.dropped += u64::from(self.scene.is_full()))?;
+        self.audience.announce_edits(edits);
+        if *command == Command::Panic {
+            self.agenda.drop_after(sample);
+        }
+        Ok(())
+    }
+
+    fn sync(&mut self, from: &Peer, id: i32) -> Result<(), Error> {
+        if self.audience.waiting_syncs() == MOST_SYNCS {
+            self.dropped += 1;
+            return Err(Error::new(format!("too many syncs are waiting; allowed: up to {MOST_SYNCS}")));
+        }
+        self.scene.sync(self.audience.await_sync(from, id), self.vitals.now());
+        Ok(())
+    }
+
+    pub(super) fn take_report(&mut self, report: Report) {
+        let (ticket, outcome) = match report {
+            Report::Finished(ticket, outcome) => (ticket, outcome),
+            Report::Spoiled(ticket, text) => return self.audience.fail(&ticket.from, &ticket.address, text),
+        };
+        let done = Reply::Done { address: ticket.address.clone() };
+        let concluded = outcome.and_then(|outcome| {
+            match outcome {
+                Outcome::Sync { id } => return Ok(self.sync(&ticket.from, id)?),
+                Outcome::Loaded { file, prefix, patch } => self.load(&patch, prefix.as_deref(), &file, &ticket.from)?,
+                Outcome::Done => {}
+            }
+            self.audience.reply(&ticket.from, &done);
+            Ok(())
+        });
+        if let Err(error) = concluded {
+            self.audience.fail(&ticket.from, &ticket.address, error);
+        }
+        if ticket.holds {
+            self.turns.release(ticket.from.host());
+        }
+    }
+
+    fn load(&mut self, patch: &Patch, prefix: Option<&str>, file: &str, from: &Peer) -> Result<(), Error> {
+        self.agenda.check_room_for_score(patch.score.len()).inspect_err(|_| self.dropped += 1)?;
+        let (edits, cues) = self.scene.load(patch, prefix, self.vitals.now()).map_err(|error| error.in_file(file))?;
+        self.audience.announce_edits(edits);
+        self.start_score(cues, Score { file: file.into(), from: Some(from.clone()) });
+        Ok(())
+    }
+
+    /// Starts a score one look-ahead after its objects have gone to the engine, so that its first
+    /// cues are as punctual as the rest.
+    pub(super) fn start_score(&mut self, cues: Vec<Cue>, score: Score) {
+        self.flush();
+        self.agenda.add_score(self.agenda.horizon(), cues, score);
+    }
+
+    pub(super) fn status(&self) -> Vec<Setting> {
+        let (load, peak_load) = self.vitals.loads();
+        let figures = [
+            ("load", load),
+            ("peak_load", peak_load),
+            ("xruns", self.vitals.xruns() as f64),
+            ("late", self.agenda.late() as f64),
+            ("dropped", (self.dropped + self.inbox.dropped() + (self.overflows)()) as f64),
+            ("objects", self.scene.list().len() as f64),
+            ("samplerate", f64::from(self.format.samplerate)),
+            ("block", self.vitals.period() as f64),
+        ];
+        let figures = figures.into_iter().map(|(key, number)| Setting::new(key, Value::Number(number)));
+        figures.chain([Setting::new("audio", Value::Text(self.format.backend.into()))]).collect()
+    }
+}
