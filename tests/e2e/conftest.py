@@ -1,0 +1,53 @@
+import contextlib
+import itertools
+
+import pytest
+
+from processes import Jack, Server, end, environment
+from wire import Udp
+
+
+@pytest.fixture(scope="module")
+def jack():
+    with Jack() as server:
+        yield server
+
+
+@pytest.fixture
+def folder(tmp_path):
+    """The servers' `--dir`."""
+    path = tmp_path / "folder"
+    path.mkdir()
+    return path
+
+
+@pytest.fixture
+def serve(tmp_path, folder):
+    """Starts servers, and ends them after the test."""
+    numbers = itertools.count()
+
+    def check_and_end(server):
+        end(server.process)
+        assert server.process.stdout.read() == "", "standard output is for the ready line alone"
+        assert "panicked" not in server.log()
+
+    with contextlib.ExitStack() as stack:
+
+        def start(*arguments, env=None):
+            server = Server(arguments, folder, tmp_path / f"server{next(numbers)}.log", env or environment())
+            stack.callback(check_and_end, server)
+            server.wait_until_ready()
+            return server
+
+        yield start
+
+
+@pytest.fixture
+def server(serve):
+    return serve("--audio", "null")
+
+
+@pytest.fixture
+def client(server):
+    with Udp(server.port) as udp:
+        yield udp

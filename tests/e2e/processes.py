@@ -1,0 +1,114 @@
+"""The programs that the tests start: Thrum, a dummy JACK server, and JACK's own tools."""
+
+import contextlib
+import os
+import re
+import select
+import subprocess
+import time
+import uuid
+from pathlib import Path
+
+from sound import SAMPLERATE, read_wav
+from wire import PATIENCE
+
+ROOT = Path(__file__).resolve().parents[2]
+THRUM = Path(os.environ.get("THRUM", ROOT / "target/release/thrum")).resolve()
+READY = re.compile(r"thrum ready osc=127\.0\.0\.1:(\d+) http=127\.0\.0\.1:(\d+) audio=(\w+)\n")
+
+
+def environment(jack_name="thrum-test-absent"):
+    """Keeps every program away from any JACK server of the user's."""
+    private = {"JACK_DEFAULT_SERVER": jack_name, "JACK_NO_START_SERVER": "1", "JACK_NO_AUDIO_RESERVATION": "1"}
+    return {**os.environ, **private}
+
+
+def run(*command, env=None):
+    words = [str(word) for word in command]
+    return subprocess.run(words, env=env or environment(), capture_output=True, text=True, timeout=PATIENCE)
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + PATIENCE
+    while not condition():
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.02)
+
+
+def end(process):
+    process.terminate()
+    try:
+        process.wait(PATIENCE)
+    finally:
+        process.kill()
+
+
+class Server:
+    def __init__(self, arguments, folder, log_path, env):
+        self.folder, self.log_path = folder, log_path
+        command = [THRUM, "serve", "--port", "0", "--dir", folder, *map(str, arguments)]
+        with log_path.open("w") as log:
+            self.process = subprocess.Popen(command, env=env, stdout=subprocess.PIPE, stderr=log, text=True)
+
+    def wait_until_ready(self):
+        assert select.select([self.process.stdout], [], [], PATIENCE)[0], self.log()
+        ready = READY.fullmatch(self.process.stdout.readline())
+        assert ready, self.log()
+        self.port, self.http_port, self.audio = int(ready[1]), int(ready[2]), ready[3]
+
+    def log(self):
+        return self.log_path.read_text()
+
+    def descriptors(self):
+        return len(os.listdir(f"/proc/{self.process.pid}/fd"))
+
+
+class Jack:
+    """In synchronous mode it waits for slow clients, so a busy machine loses time but no samples."""
+
+    def __init__(self, name=None):
+        self.name = name or f"thrum-test-{uuid.uuid4().hex[:8]}"
+        self.env = environment(self.name)
+
+    def __enter__(self):
+        server = f"jackd --name {self.name} --no-realtime --sync --timeout 2000"
+        driver = f"-d dummy --rate {SAMPLERATE} --period 256 --playback 16 --capture 2"
+        self.process = self.start(*server.split(), *driver.split())
+        try:
+            wait_until(lambda: "system:playback_16" in run("jack_lsp", env=self.env).stdout)
+        except BaseException:
+            end(self.process)
+            raise
+        return self
+
+    def __exit__(self, *_):
+        end(self.process)
+
+    def start(self, *command):
+        words = [str(word) for word in command]
+        return subprocess.Popen(words, env=self.env, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+
+    def tool(self, *command):
+        result = run(*command, env=self.env)
+        assert result.returncode == 0, result.stderr
+        return result.stdout
+
+    def connections(self):
+        """Every port, with those that it is connected to."""
+        listing = re.findall(r"^(\S.*)\n((?: +.*\n)*)", self.tool("jack_lsp", "--connections"), re.MULTILINE)
+        return {port: others.split() for port, others in listing}
+
+    @contextlib.contextmanager
+    def recording(self, path, seconds, ports=("thrum:out_1", "thrum:out_2")):
+        """Runs `jack_rec` from before the body. Yields a function that waits for the frames."""
+        recorder = self.start("jack_rec", "-f", path, "-d", seconds, "-b", 32, "-B", 1 << 20, *ports)
+
+        def frames():
+            assert recorder.wait(PATIENCE) == 0
+            return read_wav(path)
+
+        try:
+            wait_until(lambda: any(port.startswith("jackrec") for port in self.connections()[ports[-1]]))
+            yield frames
+        finally:
+            end(recorder)

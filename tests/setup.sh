@@ -1,0 +1,45 @@
+# shellcheck shell=bash
+# Installs what the tests and checks need, on Debian or Ubuntu. Sourced from the top of the repository.
+
+venv=target/venv
+apt_lists_are_fresh=false
+
+apt_install() {
+    if ! command -v apt-get >/dev/null; then
+        echo "Please install your system's equivalent of these Debian packages: $*" >&2
+        exit 1
+    fi
+    local apt=(env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=300)
+    if [ "$(id -u)" -ne 0 ]; then
+        apt=(sudo "${apt[@]}")
+    fi
+    if ! $apt_lists_are_fresh; then
+        "${apt[@]}" update
+        apt_lists_are_fresh=true
+    fi
+    "${apt[@]}" install -y --no-install-recommends "$@"
+}
+
+# need PROGRAM PACKAGE
+need() {
+    command -v "$1" >/dev/null || apt_install "$2"
+}
+
+install_clients() {
+    need pkg-config pkg-config
+    need jackd jackd2
+    # Older releases ship jack_rec with the server.
+    need jack_rec jack-example-tools
+    need oscsend liblo-tools
+    PATH=$PATH:/usr/sbin need ip iproute2
+}
+
+install_python_tools() {
+    if cmp -s tests/requirements.txt "$venv/requirements.txt"; then
+        return
+    fi
+    python3 -c 'import ensurepip' 2>/dev/null || apt_install python3-venv
+    python3 -m venv --clear "$venv"
+    "$venv/bin/pip" install --quiet --disable-pip-version-check --requirement tests/requirements.txt
+    cp tests/requirements.txt "$venv/requirements.txt"
+}
