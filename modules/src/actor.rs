@@ -14,7 +14,9 @@ pub type Point = [f64; 3];
 /// A [`Point`] on one actor's present grid. It is stale once that actor is tuned.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Site {
+    /// The first of the four nodes around it, and where each lies in memory.
     pub(crate) node: u32,
+    pub(crate) slots: [u16; 4],
     /// Reading and pushing use the same weights, so their rounding costs no energy.
     pub(crate) weights: [f32; 4],
 }

@@ -64,10 +64,10 @@ struct Support {
 
 const NAMES: [&str; 4] = ["free", "pinned", "clamped", "cantilever"];
 static SUPPORTS: [Support; 4] = [
-    support([End::Free; 2], 4.730040745, 49.481, Touch::new(0.42, [0.95, 0.08], 0.2, [4.0, 4.0], 1.0)),
-    support([End::Pinned; 2], PI, PI * PI, Touch::new(0.42, [0.72, 0.31], 0.2, [4.0, 4.0], 1.0)),
-    support([End::Clamped; 2], 4.730040745, 12.303, Touch::new(0.42, [0.66, 0.38], 0.2, [4.0, 4.0], 1.0)),
-    support([End::Clamped, End::Free], 1.875104069, 4.648, Touch::new(0.9, [0.97, 0.88], 0.1, [4.0, 4.0], 1.0)),
+    support([End::Free; 2], 4.730040745, 49.481, Touch::new(0.42, [0.95, 0.08], 0.2, [4.5, 3.8], 1.3)),
+    support([End::Pinned; 2], PI, PI * PI, Touch::new(0.42, [0.72, 0.31], 0.2, [5.0, 4.3], 1.25)),
+    support([End::Clamped; 2], 4.730040745, 12.303, Touch::new(0.42, [0.66, 0.38], 0.2, [3.7, 3.1], 1.2)),
+    support([End::Clamped, End::Free], 1.875104069, 4.648, Touch::new(0.9, [0.97, 0.88], 0.1, [4.8, 2.6], 1.4)),
 ];
 
 const fn support(ends: [End; 2], wavenumber: f64, slope_share: f64, touch: Touch) -> Support {

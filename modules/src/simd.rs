@@ -85,17 +85,6 @@ impl<R> DerefMut for Aligned<R> {
     }
 }
 
-/// Each lane's left-hand neighbour, where `here` follows `before` in memory.
-#[inline(always)]
-pub(crate) fn left_neighbours<S: Simd, V: SimdBase<S>>(before: V, here: V) -> V {
-    match V::LEN {
-        2 => before.slide::<1>(here),
-        4 => before.slide::<3>(here),
-        8 => before.slide::<7>(here),
-        _ => before.slide::<15>(here),
-    }
-}
-
 /// `base` to the power `exponent`, within about 1e-5. The base is positive and the result within
 /// the range of f64. Both polynomials are least-squares fits that are exact at each octave's ends.
 #[inline(always)]

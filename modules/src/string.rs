@@ -52,11 +52,12 @@ const CONTINUUM: f64 = 1e5;
 
 fn design(params: &Params, setup: &Setup) -> Result<Box<dyn Design>, Error> {
     let (material, length, radius) = (Material::of(params), params.number("length"), params.number("radius"));
-    let (end, touch) = match params.word("ends") {
-        Some("clamped") => (End::Clamped, Touch::new(0.78, [0.87, 0.16], 0.1, [4.0, 4.0], 0.3)),
-        Some("free") => (End::Free, Touch::new(0.78, [0.87, 0.16], 0.1, [4.0, 4.0], 0.3)),
-        _ => (End::Pinned, Touch::new(0.78, [0.87, 0.16], 0.1, [4.0, 4.0], 0.3)),
+    let (end, forces) = match params.word("ends") {
+        Some("clamped") => (End::Clamped, [4.2, 2.5]),
+        Some("free") => (End::Free, [5.2, 3.3]),
+        _ => (End::Pinned, [4.2, 2.5]),
     };
+    let touch = Touch::new(0.78, [0.87, 0.16], 0.1, forces, 0.46);
     let (mass, stiffness) = (material.rod_mass(radius, length), material.rod_stiffness(radius) / length.powi(2));
     // With a step of one second, λ² is (c·N/L)², and T = ρA·c².
     let tension_at = |pitch: f64| {

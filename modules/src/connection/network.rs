@@ -46,7 +46,7 @@ impl Network {
             joints: vec![Joint::default(); ends.len()],
             packed: false,
             packs: vec![Pack::default(); packs],
-            laws: vec![Linearised::default(); packs.max(2)],
+            laws: vec![Linearised::default(); packs],
             tangle: Tangle::new(ends.len(), grouping.most_entries()),
             account: Account::default(),
             grouping,
@@ -97,9 +97,7 @@ impl Network {
         let tangled = entries.filter(|entry| entry.0 >= first_tangled);
         let rows = tangled.map(|(row, column, value)| (row - first_tangled, column - first_tangled, value));
         self.tangle.arrange(zones.tangled_joints, rows);
-        if !self.tangle.is_empty() {
-            self.laws.fill(Linearised::default());
-        }
+        self.laws[zones.tangled.clone()].fill(Linearised::default());
         self.packed = true;
     }
 
@@ -111,59 +109,47 @@ impl Network {
     #[inline(always)]
     fn solve_with<S: Simd>(&mut self, simd: S, advances: &[f64], forces: &mut [f64]) {
         let zones = &self.grouping.zones;
-        let packs = &mut self.packs[..zones.tangled.end];
+        let (packs, laws) = (&mut self.packs[..zones.tangled.end], &mut self.laws[..zones.tangled.end]);
         for (pack, ends) in packs.iter_mut().zip(&self.lane_ends) {
-            pack.free.0 = ends.map(|[a, b]| advances[a as usize] - advances[b as usize]);
-        }
-        let mut account = self.setup.metered.then_some(&mut self.account);
-        let Some(laws) = self.laws.first_chunk_mut::<2>() else { return };
-
-        for pack in &mut packs[zones.alone.clone()] {
-            pack.prepare(simd, &mut laws[0]);
-            pack.solve_alone(simd, &mut laws[0]);
-            if pack.let_go(simd, &mut laws[0], false) {
-                pack.solve_alone(simd, &mut laws[0]);
+            for (free, &[a, b]) in pack.free.0.iter_mut().zip(ends) {
+                *free = advances[a as usize] - advances[b as usize];
             }
-            pack.finish(simd, &laws[0], account.as_deref_mut());
         }
-        for pair in packs[zones.paired.clone()].as_chunks_mut::<2>().0 {
-            pair[0].prepare(simd, &mut laws[0]);
-            pair[1].prepare(simd, &mut laws[1]);
-            // Each round lets go of at least one of the two, for good.
-            for _ in 0..3 {
+        for (pack, law) in packs.iter_mut().zip(&mut *laws) {
+            pack.guess(simd, law);
+        }
+        for (pack, law) in packs.iter().zip(&mut *laws).filter(|(_, law)| law.touching) {
+            pack.estimate(simd, law);
+        }
+        for (pack, law) in packs.iter().zip(&mut *laws).filter(|(_, law)| law.touching) {
+            pack.cap(simd, law);
+        }
+
+        for (pack, law) in packs[zones.alone.clone()].iter_mut().zip(&mut *laws) {
+            pack.solve_alone(simd, law);
+            if pack.let_go(simd, law, false) {
+                pack.solve_alone(simd, law);
+            }
+        }
+        let pairs = packs[zones.paired.clone()].as_chunks_mut().0;
+        let pair_laws = laws[zones.paired.clone()].as_chunks_mut().0;
+        for (pair, laws) in pairs.iter_mut().zip(&mut *pair_laws) {
+            Pack::solve_pairs(simd, pair, laws);
+        }
+        for (pair, laws) in pairs.iter_mut().zip(pair_laws) {
+            // Each round lets go of at least one of the two for good, so there are two at most.
+            while pair[0].let_go(simd, &mut laws[0], false) | pair[1].let_go(simd, &mut laws[1], false) {
                 Pack::solve_pairs(simd, pair, laws);
-                if !(pair[0].let_go(simd, &mut laws[0], false) | pair[1].let_go(simd, &mut laws[1], false)) {
-                    break;
-                }
             }
-            pair[0].finish(simd, &laws[0], account.as_deref_mut());
-            pair[1].finish(simd, &laws[1], account.as_deref_mut());
         }
-        if !self.tangle.is_empty() {
-            let (packs, laws) = (&mut packs[zones.tangled.clone()], &mut self.laws);
-            for (pack, law) in packs.iter_mut().zip(&mut *laws) {
-                pack.prepare(simd, law);
-            }
-            for round in 0..=RETRIES + 1 {
-                self.tangle.solve(packs, laws);
-                let mut again = false;
-                for (pack, law) in packs.iter().zip(&mut *laws) {
-                    again |= pack.let_go(simd, law, false);
-                }
-                if !again {
-                    break;
-                }
-                if round == RETRIES {
-                    for (pack, law) in packs.iter().zip(&mut *laws) {
-                        pack.let_go(simd, law, true);
-                    }
-                }
-            }
-            for (pack, law) in packs.iter_mut().zip(&*laws) {
-                pack.finish(simd, law, account.as_deref_mut());
-            }
+        if !zones.tangled.is_empty() {
+            untangle(simd, &mut self.tangle, &mut packs[zones.tangled.clone()], &mut laws[zones.tangled.clone()]);
         }
 
+        let mut account = self.setup.metered.then_some(&mut self.account);
+        for (pack, law) in packs.iter_mut().zip(&*laws) {
+            pack.finish(simd, law, account.as_deref_mut());
+        }
         for (pack, ends) in packs.iter().zip(&self.lane_ends) {
             for (&force, &[a, b]) in pack.force.0.iter().zip(ends) {
                 (forces[a as usize], forces[b as usize]) = (-force, force);
@@ -185,4 +171,27 @@ impl Network {
         let Account { lost, supplied } = std::mem::take(&mut self.account);
         (lost, supplied)
     }
+}
+
+#[inline(always)]
+fn untangle<S: Simd>(simd: S, tangle: &mut Tangle, packs: &mut [Pack], laws: &mut [Linearised]) {
+    tangle.solve(packs, laws);
+    for round in 0..=RETRIES {
+        if !let_go(simd, packs, laws, false) {
+            break;
+        }
+        if round == RETRIES {
+            let_go(simd, packs, laws, true);
+        }
+        tangle.solve(packs, laws);
+    }
+}
+
+#[inline(always)]
+fn let_go<S: Simd>(simd: S, packs: &[Pack], laws: &mut [Linearised], all: bool) -> bool {
+    let mut any = false;
+    for (pack, law) in packs.iter().zip(laws) {
+        any |= pack.let_go(simd, law, all);
+    }
+    any
 }

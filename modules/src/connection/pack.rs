@@ -36,7 +36,7 @@ pub(super) const REDUNDANT: f64 = 1e-6;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Pack {
-    /// Δ_free on the way in, with the slide added once prepared.
+    /// Δ_free on the way in, with the slide added by the first stage.
     pub free: Row,
     pub force: Row,
     /// G between a joint's own ports, and between it and the same lane of its partner pack.
@@ -81,7 +81,9 @@ pub(super) struct Linearised {
     side: Row,
     /// The `g` of a damped contact that was let go.
     abandoned: Row,
-    touching: bool,
+    /// How far past the gap the tick starts, and is guessed to end.
+    depths: [Row; 2],
+    pub touching: bool,
 }
 
 /// Energy that the joints lost, and that steering them supplied, in joules.
@@ -154,9 +156,10 @@ impl Pack {
         (spring * self.stretch.get(simd), spring.mul_add(0.5, self.dashpot.get(simd) + self.rigid.get(simd)))
     }
 
-    /// Chooses this tick's `g`, and writes the law that follows from it.
+    /// The first of three stages that choose this tick's `g`: guesses where each joint will end up.
+    /// Each stage runs over every pack before the next, so that their long divisions overlap.
     #[inline(always)]
-    pub(super) fn prepare<S: Simd>(&mut self, simd: S, law: &mut Linearised) {
+    pub(super) fn guess<S: Simd>(&mut self, simd: S, law: &mut Linearised) {
         let (zero, one) = (f64x8::splat(simd, 0.0), f64x8::splat(simd, 1.0));
         let free = self.free.get(simd) + self.slide.get(simd);
         self.free.set(free);
@@ -164,31 +167,53 @@ impl Pack {
         law.mobility.set(mobility);
         law.compliant.set(if self.linear { one - self.rigid.get(simd) } else { one });
         let (offset, slope) = self.linear_part(simd);
+        law.offset.set(offset);
+        law.slope.set(slope);
 
-        // Taken alone, with the others doing as they last did, the joint obeys
-        // `hold·Δ = drive − G·(the contact's force)`. The last `g` gives a first guess at Δ.
-        let (drive, hold) = (free + self.crosstalk.get(simd) - mobility * offset, mobility.mul_add(slope, one));
+        // The last `g` gives a first guess at Δ.
+        let (drive, hold) = self.alone(simd, law);
         let (psi, last, stretch) = (self.psi.get(simd), self.gradient.get(simd), self.stretch.get(simd));
         let guess = (drive - mobility * last * psi) / (mobility * last * 0.5).mul_add(last, hold);
         let (start, end) = (self.depth(simd, stretch), self.depth(simd, stretch + guess));
+        law.advance.set(guess);
+        law.depths[0].set(start);
+        law.depths[1].set(end);
         law.touching = (start.abs() + end.abs() + psi.abs()).simd_gt(zero).any_true();
-        if !law.touching {
-            law.offset.set(offset);
-            law.slope.set(slope);
-            return;
-        }
+    }
 
-        // dψ/dη at the middle of the part of the tick that is spent in contact, times that part. In a
-        // contact that lasts, lean instead towards the true ψ, which is `2·tangent·depth/(α + 1)`.
+    /// Taken alone, with the others doing as they last did, a joint obeys
+    /// `hold·Δ = drive − G·(the contact's force)`. Returns `drive` and `hold`.
+    #[inline(always)]
+    fn alone<S: Simd>(&self, simd: S, law: &Linearised) -> (f64x8<S>, f64x8<S>) {
+        let mobility = law.mobility.get(simd);
+        let drive = self.free.get(simd) + self.crosstalk.get(simd) - mobility * law.offset.get(simd);
+        (drive, mobility.mul_add(law.slope.get(simd), 1.0))
+    }
+
+    /// Takes dψ/dη at the middle of the part of the tick that is spent in contact, times that part.
+    #[inline(always)]
+    pub(super) fn estimate<S: Simd>(&self, simd: S, law: &mut Linearised) {
+        let (start, end, guess) = (law.depths[0].get(simd), law.depths[1].get(simd), law.advance.get(simd));
         let depth = (start + end).abs().max(start.abs()).max(end.abs()) * 0.5;
         let exponent = self.power.get(simd);
         let tangent = self.hardness.get(simd) * power(simd, depth.max(1e-30), exponent);
-        let (wanted, held) = (tangent * depth, (tangent * guess).mul_add(0.5, psi).abs() * (exponent + 1.0));
+
+        // In a contact that lasts, lean towards the true ψ, which is `2·tangent·depth/(α + 1)`.
+        let held = (tangent * guess).mul_add(0.5, self.psi.get(simd)).abs() * (exponent + 1.0);
+        let wanted = tangent * depth;
         let scale = (wanted + held) * depth.mul_add(STILL, guess.abs());
-        let leaning = ((wanted - held) * DRIFT_PULL).mul_add(guess * one.copysign(start), scale);
-        let lasting = (start * end).simd_gt(zero);
+        let leaning = ((wanted - held) * DRIFT_PULL).mul_add(guess * one_like(start), scale);
+        let lasting = (start * end).simd_gt(0.0);
         let share = lasting.select(leaning, (end - start).abs()) / lasting.select(scale, guess.abs()).max(TINY);
-        let gradient = tangent * share.min(1.0 + DRIFT_PULL);
+        law.gradient.set(tangent * share.min(1.0 + DRIFT_PULL));
+    }
+
+    /// Caps `g`, and adds the contact to the tick's law.
+    #[inline(always)]
+    pub(super) fn cap<S: Simd>(&self, simd: S, law: &mut Linearised) {
+        let (zero, (drive, hold)) = (f64x8::splat(simd, 0.0), self.alone(simd, law));
+        let (psi, gradient, mobility) = (self.psi.get(simd), law.gradient.get(simd), law.mobility.get(simd));
+        let (start, end) = (law.depths[0].get(simd), law.depths[1].get(simd));
 
         // Hunt and Crossley's damping is a dashpot as strong as the force that is expected.
         let resistance = if self.damped {
@@ -200,7 +225,7 @@ impl Pack {
 
         // The `g` that brings ψ to exactly zero. Any more would pull, and on release any less would
         // strand energy in ψ.
-        let side = one.copysign(psi.simd_eq(zero).select(end.simd_eq(zero).select(start, end), psi));
+        let side = one_like(psi.simd_eq(zero).select(end.simd_eq(zero).select(start, end), psi));
         let (inward, size, hold) = (drive * side, psi.abs(), mobility.mul_add(resistance, hold));
         let reach = drive.mul_add(drive, mobility * hold * size * size * 2.0).sqrt() + inward.abs();
         let leaving = inward.simd_lt(zero);
@@ -212,8 +237,8 @@ impl Pack {
         law.resistance.set(resistance);
         law.side.set(crossing.select(zero, side));
         law.abandoned.set(zero);
-        law.offset.set(gradient.mul_add(psi, offset));
-        law.slope.set((gradient * 0.5).mul_add(gradient, slope + resistance));
+        law.offset.set(gradient.mul_add(psi, law.offset.get(simd)));
+        law.slope.set((gradient * 0.5).mul_add(gradient, law.slope.get(simd) + resistance));
     }
 
     /// Lets go of the contacts that pulled in the solution, or of all of them. Returns whether any did.

@@ -35,10 +35,6 @@ impl Tangle {
         Self { rows: Vec::with_capacity(rows), couplings, factors, pivots, work, forces }
     }
 
-    pub(super) fn is_empty(&self) -> bool {
-        self.rows.is_empty()
-    }
-
     /// Lays out `count` rows, with these entries of G, each as row, lesser column and value.
     pub(super) fn arrange(&mut self, count: usize, entries: impl Iterator<Item = (usize, usize, f64)> + Clone) {
         self.rows.clear();

@@ -11,6 +11,13 @@ use crate::{Actor, Design, Excitation, Gesture, Knobs, Point, Setup, Values};
 /// Past this, one line alone would not play live, and its regridding would lose precision.
 const MOST_CELLS: usize = 20_000;
 
+/// In seconds.
+const LONGEST_PLUCK: f64 = 0.002;
+
+/// While it glides, a line regrids to this share of its finest grid, and stays there until that is
+/// unstable or twice as far from the finest. Each regrid costs time and a little treble.
+const GLIDING_SHARE: f64 = 0.97;
+
 /// What sets strings apart from bars.
 pub(crate) struct Kind {
     /// The grid of this many cells that has the shape's pitch and decay, stable or not.
@@ -23,8 +30,22 @@ pub(crate) struct Kind {
 }
 
 impl Kind {
+    /// The grid that follows `now` when a line takes a new shape.
+    pub(super) fn next_grid(&self, now: &Grid, shape: &Shape, settled: bool, room: usize, setup: &Setup) -> Grid {
+        if settled {
+            return self.finest(shape, now.ends, now.cells, room, setup).made_stable();
+        }
+        let same = (self.fit)(shape, now.ends, now.cells, setup);
+        let best = same.cells_at_limit().min(room) as f64;
+        if same.headroom >= 1.0 && now.cells as f64 >= best * GLIDING_SHARE.powi(2) {
+            return same;
+        }
+        let cells = ((best * GLIDING_SHARE).round() as usize).max(FEWEST_CELLS);
+        self.finest(shape, now.ends, cells, cells, setup).made_stable()
+    }
+
     /// The finest stable grid of at most `room` cells, sought from a guess at its size.
-    pub(super) fn finest(&self, shape: &Shape, ends: [End; 2], guess: usize, room: usize, setup: &Setup) -> Grid {
+    fn finest(&self, shape: &Shape, ends: [End; 2], guess: usize, room: usize, setup: &Setup) -> Grid {
         let mut grid = (self.fit)(shape, ends, guess, setup);
         for _ in 0..4 {
             let cells = grid.cells_at_limit().clamp(FEWEST_CELLS, room);
@@ -45,7 +66,7 @@ impl Kind {
 
 impl Grid {
     /// About how many cells the same line has at its stability limit.
-    pub(super) fn cells_at_limit(&self) -> usize {
+    fn cells_at_limit(&self) -> usize {
         (self.cells as f64 + self.span() * (self.headroom - 1.0)) as usize
     }
 }
@@ -174,8 +195,12 @@ impl Design for LineDesign {
     fn excitation(&self, gesture: Gesture) -> Excitation {
         let (strength, duration) = match gesture {
             Gesture::Strike => (self.touch.forces[0], self.touch.strike_periods / self.shape.pitch),
-            // A pluck sounds when it lets go, so it must not keep a low note waiting.
-            Gesture::Pluck => (self.touch.forces[1], (0.25 / self.shape.pitch).min(0.002)),
+            Gesture::Pluck => {
+                // A pluck sounds when it lets go, so it must not keep a low note waiting. It makes up
+                // for its haste with force, by a power that was fitted to the peaks of strings and bars.
+                let haste = (0.25 / self.shape.pitch / LONGEST_PLUCK).max(1.0);
+                (self.touch.forces[1] * haste.powf(0.65), 0.25 / self.shape.pitch / haste)
+            }
         };
         let force = strength * self.shape.mass * self.shape.pitch * 0.25 * self.kind.full_scale;
         Excitation { gesture, point: [self.touch.x, 0.5, 0.5], force, duration }

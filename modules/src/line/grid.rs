@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use super::Shape;
 use crate::simd::Real;
-use crate::{Setup, Site, loss};
+use crate::{Setup, loss};
 
 /// A site needs four nodes.
 pub(crate) const FEWEST_CELLS: usize = 3;
@@ -79,8 +79,9 @@ impl Grid {
         if held { 0.0 } else { 1.0 / self.mass(node) }
     }
 
-    /// Cubic Lagrange weights for the point `x`, from 0 to 1, leaving out the nodes that cannot move.
-    pub(super) fn site(&self, x: f64) -> Site {
+    /// The first of four nodes around the point `x`, and their cubic Lagrange weights. A node that
+    /// cannot move has none.
+    pub(super) fn weights(&self, x: f64) -> (usize, [f32; 4]) {
         let place = x * self.span() - self.overhang(0);
         let node = (place as usize).saturating_sub(1).min(self.cells - 3);
         let [a, b, c, d] = [0.0, 1.0, 2.0, 3.0].map(|offset| place - node as f64 - offset);
@@ -90,7 +91,7 @@ impl Grid {
                 weights[edge] = 0.0;
             }
         }
-        Site { node: node as u32, weights }
+        (node, weights)
     }
 
     /// Sets σ₀k and ν, and the Λ that keeps the pitch under them. λ² and μ² are those for no loss,

@@ -3,148 +3,110 @@
 use fearless_simd::prelude::*;
 
 use super::Grid;
-use crate::simd::{Real, left_neighbours};
+use super::lanes::Lanes;
+use crate::simd::Real;
 
-/// A grid's coefficients, with the scheme solved for v′.
+/// A second-order grid with held ends, with the scheme solved for v′.
 #[derive(Clone, Copy)]
-pub(super) struct Coefficients<R> {
-    pub cells: usize,
+pub(super) struct Fused<R> {
     tension: R,
     bending: R,
     friction: R,
-    /// 2σ₀k/(1 + σ₀k). Kept apart from the 1 beside it, so that f32 holds a long decay exactly.
+    /// −2σ₀k/(1 + σ₀k). Kept apart from the 1 beside it, so that f32 holds a long decay exactly.
     slowing: R,
-    /// Each end node's [`Grid::hinge`] times μ², and its [`Grid::freedom`].
-    end_bending: [R; 2],
-    end_freedom: [R; 2],
+    /// How much more than μ² the bending at an end is.
+    hinge: R,
+    /// The slots of nodes 1, N − 1, N and N + 1.
+    edges: [u16; 4],
 }
 
-impl<R: Real> Coefficients<R> {
-    pub(super) fn new(grid: &Grid) -> Self {
+impl<R: Real> Fused<R> {
+    pub(super) fn new(grid: &Grid, lanes: Lanes) -> Self {
         let solved = |coefficient: f64| R::of(coefficient / (1.0 + grid.drag));
+        let bending = solved(grid.bending);
         Self {
-            cells: grid.cells,
             tension: solved(grid.tension),
-            bending: solved(grid.bending),
+            bending,
             friction: solved(grid.friction),
-            slowing: solved(2.0 * grid.drag),
-            end_bending: [0, 1].map(|end| solved(grid.hinge(end) * grid.bending)),
-            end_freedom: [0, grid.cells].map(|node| R::of(grid.freedom(node))),
+            slowing: solved(-2.0 * grid.drag),
+            hinge: bending * R::of(grid.hinge(0) - 1.0),
+            edges: [1, grid.cells - 1, grid.cells, grid.cells + 1].map(|node| lanes.slot(node) as u16),
         }
     }
 
-    /// [`Grid::freedom`] for the four nodes from `node`.
+    /// Takes a step in one pass. The slices are as long as the [`Lanes`], and zero past the last node.
     #[inline(always)]
-    pub(super) fn freedoms(&self, node: usize) -> [R; 4] {
-        let one = R::of(1.0);
-        let first = if node == 0 { self.end_freedom[0] } else { one };
-        [first, one, one, if node + 3 == self.cells { self.end_freedom[1] } else { one }]
+    pub(super) fn step<S: Simd>(&self, simd: S, increments: &mut [R], rises: &mut [R]) {
+        self.sweep::<S, R::Native<S>>(simd, increments, rises);
+        // The sweep took the ends for inner nodes. Put right their moments, and hold them still.
+        let [second, last_but_one, last, beyond] = self.edges.map(usize::from);
+        increments[second] -= self.hinge * rises[0];
+        increments[last_but_one] += self.hinge * rises[last_but_one];
+        (increments[0], increments[last], increments[beyond]) = Default::default();
     }
-}
 
-/// One vector of nodes, between the two halves of its update.
-#[derive(Clone, Copy)]
-struct Strained<V> {
-    increment: V,
-    rise: V,
-    moment: V,
-    /// The shear, but for the next node's moment.
-    pull: V,
-    freedom: V,
-}
+    #[inline(always)]
+    fn sweep<S: Simd, V: SimdFloat<S, Element = R>>(&self, simd: S, increments: &mut [R], rises: &mut [R]) {
+        let (width, zero) = (V::LEN, R::default());
+        let last = increments.len() - width;
+        let rises = &mut rises[..increments.len()];
 
-/// Steps a second-order line in one pass, with neighbours shifted in registers. Both slices are zero
-/// from the last node to the end of its vector.
-#[inline(always)]
-pub(super) fn step_fused<S: Simd, R: Real>(simd: S, c: &Coefficients<R>, increments: &mut [R], rises: &mut [R]) {
-    let width = R::Native::<S>::LEN;
-    let last = c.cells / width * width;
-    let (increments, rises) = (&mut increments[..last + width], &mut rises[..last + width]);
-    let (zero, one) = (splat(simd, R::default()), splat(simd, R::of(1.0)));
-    let (bending, lanes) = (splat(simd, c.bending), R::Native::<S>::from_fn(simd, |lane| R::from(lane as u8)));
-    let pass =
-        Pass { tension: splat(simd, c.tension), friction: splat(simd, c.friction), slowing: splat(simd, -c.slowing) };
+        // The last row is strained first, since each piece's first node needs the shear at the end of
+        // the piece before.
+        let [first, second] = [load::<S, V>(simd, increments, 0), load(simd, increments, width)];
+        let [before_last, at_last] = [load::<S, V>(simd, increments, last - width), load(simd, increments, last)];
+        let last_change = first.shift_elements_left::<1>(zero) - at_last;
+        let last_rise = load::<S, V>(simd, rises, last) + last_change;
+        let last_bend = last_rise - (load::<S, V>(simd, rises, last - width) + (at_last - before_last));
+        let mut change = second - first;
+        let mut rise = load::<S, V>(simd, rises, 0) + change;
+        let mut bend = rise - last_rise.shift_elements_right::<1>(zero);
+        let last_shear = self.shear(last_rise, last_change, last_bend - bend.shift_elements_left::<1>(zero));
+        rise.store_slice(&mut rises[..width]);
+        last_rise.store_slice(&mut rises[last..]);
 
-    // The ends differ from the rest only in the weights of the first and last vectors.
-    let (is_first, end) = (lanes.simd_eq(zero), splat(simd, R::from((c.cells - last) as u8)));
-    let (inside, is_last) = (lanes.simd_lt(end), lanes.simd_eq(end));
-    let mut weights =
-        (is_first.select(splat(simd, c.end_bending[0]), bending), is_first.select(splat(simd, c.end_freedom[0]), one));
-    let mut increment = R::Native::<S>::from_slice(simd, &increments[..width]);
-    let mut behind = Strained { increment: zero, rise: zero, moment: zero, pull: zero, freedom: zero };
-    let mut shear = zero;
-
-    // Each vector is strained, and only then can the one behind it move.
-    let mut rise_vectors = rises.chunks_exact_mut(width);
-    let mut at = 0;
-    while at < last {
-        let Some(rise) = rise_vectors.next() else { break };
-        let ahead = R::Native::<S>::from_slice(simd, &increments[at + width..][..width]);
-        let here = pass.strain(simd, increment, increment.slide::<1>(ahead) - increment, rise, behind.rise, weights);
-        if at > 0 {
-            shear = pass.advance(behind, here.moment, shear, &mut increments[at - width..][..width]);
+        let (mut here, mut next, mut shear_behind) = (first, second, last_shear.shift_elements_right::<1>(zero));
+        let mut at = 0;
+        while at + width < last {
+            let ahead = load::<S, V>(simd, increments, at + 2 * width);
+            let next_change = ahead - next;
+            let next_rise = load::<S, V>(simd, rises, at + width) + next_change;
+            next_rise.store_slice(&mut rises[at + width..][..width]);
+            let next_bend = next_rise - rise;
+            let shear = self.shear(rise, change, bend - next_bend);
+            self.advanced(here, shear - shear_behind).store_slice(&mut increments[at..][..width]);
+            (here, next, change, rise, bend, shear_behind) = (next, ahead, next_change, next_rise, next_bend, shear);
+            at += width;
         }
-        (behind, increment, weights, at) = (here, ahead, (bending, one), at + width);
+        let shear = self.shear(rise, change, bend - last_bend);
+        self.advanced(here, shear - shear_behind).store_slice(&mut increments[last - width..last]);
+        self.advanced(at_last, last_shear - shear).store_slice(&mut increments[last..]);
     }
-    let weights = (
-        inside.select(weights.0, is_last.select(splat(simd, c.end_bending[1]), zero)),
-        inside.select(weights.1, is_last.select(splat(simd, c.end_freedom[1]), zero)),
-    );
-    let change = inside.select(increment.slide::<1>(zero) - increment, zero);
-    let here = pass.strain(simd, increment, change, &mut rises[last..], behind.rise, weights);
-    if last > 0 {
-        shear = pass.advance(behind, here.moment, shear, &mut increments[last - width..last]);
+
+    /// q, from a cell's rise, its δv, and the curvature at its left less that at its right.
+    #[inline(always)]
+    fn shear<S: Simd, V: SimdFloat<S, Element = R>>(&self, rise: V, change: V, unbending: V) -> V {
+        unbending.mul_add(self.bending, rise.mul_add(self.tension, change * self.friction))
     }
-    pass.advance(here, zero, shear, &mut increments[last..]);
+
+    #[inline(always)]
+    fn advanced<S: Simd, V: SimdFloat<S, Element = R>>(&self, increment: V, force: V) -> V {
+        increment + increment.mul_add(self.slowing, force)
+    }
 }
 
 #[inline(always)]
-fn splat<S: Simd, R: Real>(simd: S, value: R) -> R::Native<S> {
-    R::Native::<S>::splat(simd, value)
+fn load<S: Simd, V: SimdBase<S>>(simd: S, row: &[V::Element], at: usize) -> V {
+    V::from_slice(simd, &row[at..][..V::LEN])
 }
 
-struct Pass<V> {
-    tension: V,
-    friction: V,
-    slowing: V,
+/// The lanes in a vector of this precision.
+#[inline(always)]
+pub(super) fn width<S: Simd, R: Real>(_simd: S) -> usize {
+    R::Native::<S>::LEN
 }
 
-impl<V> Pass<V> {
-    /// Adds δv to a vector of rises, and finds the moments and most of the shears.
-    #[inline(always)]
-    fn strain<S: Simd>(
-        &self,
-        simd: S,
-        increment: V,
-        change: V,
-        rises: &mut [V::Element],
-        rise_behind: V,
-        (bending, freedom): (V, V),
-    ) -> Strained<V>
-    where
-        V: SimdFloat<S>,
-    {
-        let rise = V::from_slice(simd, rises) + change;
-        rise.store_slice(rises);
-        let moment = (rise - left_neighbours(rise_behind, rise)) * bending;
-        let pull = rise.mul_add(self.tension, change.mul_add(self.friction, moment));
-        Strained { increment, rise, moment, pull, freedom }
-    }
-
-    /// Writes a vector's new increments, and returns its shears.
-    #[inline(always)]
-    fn advance<S: Simd>(&self, nodes: Strained<V>, moment_ahead: V, shear_behind: V, increments: &mut [V::Element]) -> V
-    where
-        V: SimdFloat<S>,
-    {
-        let shear = nodes.pull - nodes.moment.slide::<1>(moment_ahead);
-        let force = shear - left_neighbours(shear_behind, shear);
-        (nodes.increment + force.mul_add(nodes.freedom, nodes.increment * self.slowing)).store_slice(increments);
-        shear
-    }
-}
-
-/// Steps a line of either order, in plain passes. `work` is room for twice N + 1 numbers.
+/// Steps any line whose nodes are in order, in plain passes. `work` is room for twice N + 1 numbers.
 #[inline(always)]
 pub(super) fn step_plain<R: Real>(grid: &Grid, increments: &mut [R], rises: &mut [R], work: [&mut [f64]; 2]) {
     let n = grid.cells;
@@ -170,28 +132,34 @@ pub(super) fn step_plain<R: Real>(grid: &Grid, increments: &mut [R], rises: &mut
 
 #[cfg(test)]
 mod tests {
+    use fearless_simd::dispatch;
+
     use super::*;
     use crate::line::End;
-    use crate::simd::{WIDEST, levels};
+    use crate::simd::levels;
 
     fn compare<R: Real>(tolerance: f64) {
         for (name, level) in levels() {
-            for (cells, end) in (3..70).flat_map(|n| [End::Pinned, End::Clamped, End::Free].map(|end| (n, end))) {
+            for (cells, end) in (3..70).flat_map(|cells| [End::Pinned, End::Clamped].map(|end| (cells, end))) {
                 let grid =
                     Grid { tension: 0.5, bending: 0.1, drag: 0.01, friction: 0.02, ..Grid::new(cells, [end; 2], 0.0) };
-                let mut plain = [vec![0.0; cells + WIDEST + 1], vec![0.0; cells + WIDEST + 1]];
-                for node in 0..=cells {
-                    plain[0][node] = grid.freedom(node) * (node as f64 * 2.3).sin();
+                let lanes = Lanes::new(cells, dispatch!(level, simd => width::<_, R>(simd)));
+                let (mut plain, mut fused) =
+                    ([(); 2].map(|()| vec![0.0; lanes.len()]), [(); 2].map(|()| vec![R::default(); lanes.len()]));
+                for node in 1..cells {
+                    plain[0][node] = (node as f64 * 2.3).sin();
+                    fused[0][lanes.slot(node)] = R::of(plain[0][node]);
                 }
-                let mut fused = plain.clone().map(|row| row.into_iter().map(R::of).collect::<Vec<_>>());
                 for _ in 0..20 {
-                    let ([increments, rises], c) = (&mut fused, Coefficients::new(&grid));
-                    fearless_simd::dispatch!(level, simd => step_fused(simd, &c, increments, rises));
+                    let [increments, rises] = &mut fused;
+                    dispatch!(level, simd => Fused::new(&grid, lanes).step(simd, increments, rises));
                     let [increments, rises] = &mut plain;
                     step_plain(&grid, increments, rises, [&mut [0.0; 71], &mut [0.0; 71]]);
                 }
-                for (&fused, plain) in fused.iter().flatten().zip(plain.iter().flatten()) {
-                    assert!((fused.into() - plain).abs() < tolerance, "{name}, {cells} cells, {end:?}");
+                for (fused, plain) in fused.iter().zip(&plain) {
+                    for (slot, plain) in lanes.slots().zip(plain) {
+                        assert!((fused[slot].into() - plain).abs() < tolerance, "{name}, {cells} cells, {end:?}");
+                    }
                 }
             }
         }

@@ -18,6 +18,7 @@ mod band;
 mod design;
 mod grid;
 mod kernel;
+mod lanes;
 mod motion;
 mod resample;
 
