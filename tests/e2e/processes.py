@@ -83,6 +83,9 @@ class Jack:
 
     def __exit__(self, *_):
         end(self.process)
+        # JACK leaves these behind for any client that outlives it.
+        for semaphore in Path("/dev/shm").glob(f"jack_sem.*_{self.name}_*"):
+            semaphore.unlink()
 
     def start(self, *command):
         words = [str(word) for word in command]
