@@ -14,11 +14,19 @@ pub type Point = [f64; 3];
 /// A [`Point`] on one actor's present grid. It is stale once that actor is tuned.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Site {
+    pub(crate) x: f32,
     /// The first of the four nodes around it, and where each lies in memory.
     pub(crate) node: u32,
     pub(crate) slots: [u16; 4],
     /// Reading and pushing use the same weights, so their rounding costs no energy.
     pub(crate) weights: [f32; 4],
+}
+
+/// The connections' last forces on an actor. A new grid must bend under them as the old one did.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Loads<'a> {
+    pub sites: &'a [Site],
+    pub forces: &'a [f64],
 }
 
 /// What a pickup reads.
@@ -54,10 +62,10 @@ pub trait Actor: Any + Send {
 
     /// Takes new values for the design's knobs, and rings on as loudly as before, so that no
     /// modulation can pump it up. `settled` says that no further change is on its way.
-    fn tune(&mut self, knobs: &Values, settled: bool);
+    fn tune(&mut self, knobs: &Values, settled: bool, loads: Loads<'_>);
 
     /// Carries on the motion of an actor of the same type, built with no more room than this one.
-    fn inherit(&mut self, old: &dyn Actor);
+    fn inherit(&mut self, old: &dyn Actor, loads: Loads<'_>);
 
     /// Puts a loose body that has drifted far away back at its origin.
     fn recall(&mut self) {}

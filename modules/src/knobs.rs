@@ -17,8 +17,8 @@ pub enum Curve {
 }
 
 impl Curve {
-    /// A logarithmic journey to or from zero starts or ends this far below its other end.
-    const FLOOR: f64 = 1e-6;
+    /// No ratio reaches zero, so a journey to or from it follows this power of the time.
+    const POWER: i32 = 6;
 
     /// The value at `progress`, from 0 to 1, on the way between two others.
     pub fn between(self, from: f64, to: f64, progress: f64) -> f64 {
@@ -27,10 +27,9 @@ impl Curve {
         }
         match self {
             Self::Linear => from + (to - from) * progress,
-            Self::Log => {
-                let or_floor = |end: f64, other: f64| if end > 0.0 { end } else { other * Self::FLOOR };
-                or_floor(from, to) * (or_floor(to, from) / or_floor(from, to)).powf(progress)
-            }
+            Self::Log if from == 0.0 => to * progress.powi(Self::POWER),
+            Self::Log if to == 0.0 => from * (1.0 - progress).powi(Self::POWER),
+            Self::Log => from * (to / from).powf(progress),
         }
     }
 }

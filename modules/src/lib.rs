@@ -18,7 +18,7 @@ mod registry;
 mod simd;
 mod string;
 
-pub use actor::{Actor, Point, Quantity, Site};
+pub use actor::{Actor, Loads, Point, Quantity, Site};
 pub use connection::{ConnectionType, Joint, Law, Network, Steering};
 pub use design::{Design, ModuleType, Setup};
 pub use excitation::{Excitation, Gesture};

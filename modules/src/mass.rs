@@ -11,7 +11,7 @@ use std::f64::consts::TAU;
 use thrum_protocol::{Error, Key, Params, Schema, Setting};
 
 use crate::actor::STRAY;
-use crate::{Actor, Design, Excitation, Gesture, Knobs, ModuleType, Point, Quantity, Setup, Site, Values, loss};
+use crate::{Actor, Design, Excitation, Gesture, Knobs, Loads, ModuleType, Point, Quantity, Setup, Site, Values, loss};
 
 pub(crate) static TYPE: ModuleType = ModuleType {
     schema: Schema {
@@ -75,7 +75,7 @@ impl Design for MassDesign {
 
     fn build(&self, _room: usize) -> Box<dyn Actor> {
         let mut mass = Mass { samplerate: self.setup.samplerate, ..Mass::default() };
-        mass.tune(&self.knobs().values, true);
+        mass.tune(&self.knobs().values, true, Loads::default());
         Box::new(mass)
     }
 
@@ -165,7 +165,7 @@ impl Actor for Mass {
         }
     }
 
-    fn tune(&mut self, &[mass, pitch, drag, ..]: &Values, _settled: bool) {
+    fn tune(&mut self, &[mass, pitch, drag, ..]: &Values, _settled: bool, _loads: Loads<'_>) {
         let old_stiffness = self.stiffness;
         self.stiffness = if pitch > 0.0 { loss::stiffness_for(TAU * pitch / self.samplerate, drag, 0.0) } else { 0.0 };
         self.carry_on(self.position(), self.increment, old_stiffness);
@@ -175,7 +175,7 @@ impl Actor for Mass {
         self.give = 1.0 / (self.samplerate.powi(2) * mass * (1.0 + drag));
     }
 
-    fn inherit(&mut self, old: &dyn Actor) {
+    fn inherit(&mut self, old: &dyn Actor, _loads: Loads<'_>) {
         if let Some(old) = (old as &dyn Any).downcast_ref::<Self>() {
             self.carry_on(old.position(), old.increment, old.stiffness);
         }

@@ -111,7 +111,8 @@ fn fit(shape: &Shape, ends: [End; 2], cells: usize, setup: &Setup) -> Grid {
     // Second differences flatten the upper partials as much as a loss of λ²(1 − λ²)/12 from μ²
     // would. A whole number of cells leaves some stability unused; spend it on putting that back.
     let correction = (grid.tension * (1.0 - grid.tension) / 12.0).min(0.25 * grid.unused_stability());
-    if correction > 0.0 {
+    // At other ends, that would also move the bend beside them with each change of grid.
+    if correction > 0.0 && ends[0] == End::Pinned {
         let corrected = tension(grid.lowest, physical + correction);
         if (0.0..=grid.tension).contains(&corrected) {
             (grid.tension, grid.bending) = (corrected, physical + correction);

@@ -11,6 +11,8 @@ mod net;
 mod render;
 mod scene;
 mod serve;
+#[cfg(test)]
+mod tests;
 mod timeline;
 
 pub use cli::main;

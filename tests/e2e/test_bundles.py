@@ -24,7 +24,6 @@ def test_all_of_a_bundle_lands_on_one_sample(client, folder, ahead):
     assert onset(left) == onset(right)
 
 
-@pytest.mark.xfail(reason="the string's default pickups still sound while they fade out", strict=True)
 def test_a_string_made_with_its_output_is_heard_there_alone(client, folder):
     take = Take(client, folder)
     output = message("/output", "o", "target", "s", "channel", 1)

@@ -17,6 +17,8 @@ pub(super) struct Zones {
 pub(super) struct Grouping {
     /// For each port, its joint, and +1 at `a` or −1 at `b`.
     owners: Vec<(usize, f64)>,
+    /// For each port, its own mobility, unless it shares a mass or a cell with another.
+    apart: Vec<Option<f64>>,
     /// The ports of each actor.
     pub spans: Vec<Range<usize>>,
     /// For each joint: G between its own ports, and its lane.
@@ -44,7 +46,18 @@ impl Grouping {
         let pairs = spans.iter().map(|span| span.len() * span.len().saturating_sub(1) / 2).sum();
         let [lanes, parents, sizes, next_lanes] = [(); 4].map(|()| vec![0; ends.len()]);
         let (mobilities, couplings) = (vec![0.0; ends.len()], Vec::with_capacity(pairs));
-        Self { owners, spans, mobilities, lanes, couplings, zones: Zones::default(), parents, sizes, next_lanes }
+        Self {
+            apart: vec![None; owners.len()],
+            owners,
+            spans,
+            mobilities,
+            lanes,
+            couplings,
+            zones: Zones::default(),
+            parents,
+            sizes,
+            next_lanes,
+        }
     }
 
     /// The most packs that any grouping fills.
@@ -70,10 +83,15 @@ impl Grouping {
         for (actor, span) in self.spans.iter().enumerate() {
             for port in span.clone() {
                 let (joint, sign) = self.owners[port];
-                self.mobilities[joint] += mobility(actor, port, port);
+                let own = mobility(actor, port, port);
+                self.mobilities[joint] += own;
+                self.apart[port] = Some(own);
                 for other_port in span.start..port {
                     let (other, other_sign) = self.owners[other_port];
                     let value = sign * other_sign * mobility(actor, port, other_port);
+                    if value != 0.0 {
+                        (self.apart[port], self.apart[other_port]) = (None, None);
+                    }
                     if other == joint {
                         self.mobilities[joint] += 2.0 * value;
                     } else if value != 0.0 {
@@ -84,6 +102,25 @@ impl Grouping {
         }
         self.find_groups();
         self.assign_lanes();
+    }
+
+    /// If a port that has moved still meets no other, returns its joint's lane and new mobility.
+    pub(super) fn move_port(
+        &mut self,
+        actor: usize,
+        port: usize,
+        mobility: impl Fn(usize, usize, usize) -> f64,
+    ) -> Option<(usize, f64)> {
+        let (joint, old) = (self.owners[port].0, self.apart[port]?);
+        if self.mobilities[joint] <= 0.0
+            || self.spans[actor].clone().any(|other| other != port && mobility(actor, port, other) != 0.0)
+        {
+            return None;
+        }
+        let own = mobility(actor, port, port);
+        self.apart[port] = Some(own);
+        self.mobilities[joint] += own - old;
+        Some((self.lanes[joint], self.mobilities[joint]))
     }
 
     fn find_groups(&mut self) {

@@ -21,7 +21,7 @@ const FAR: f64 = 1e30;
 
 impl Law {
     /// No force at all.
-    pub const SLACK: Self = Self {
+    pub(super) const SLACK: Self = Self {
         spring: 0.0,
         dashpot: 0.0,
         stiffness: 0.0,
@@ -44,6 +44,12 @@ impl Law {
     /// dψ/dη at a depth of one metre.
     pub(super) fn hardness(&self) -> f64 {
         (0.5 * self.stiffness * (self.exponent + 1.0)).sqrt()
+    }
+}
+
+impl Default for Law {
+    fn default() -> Self {
+        Self::SLACK
     }
 }
 
@@ -72,36 +78,39 @@ const CATCH_UP_SPEED: f64 = 1.0;
 const ROUNDING: f64 = 1e-6;
 const ROUNDING_TICKS: f64 = 2048.0;
 
-/// The coefficients that change tick by tick while a joint is steered.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Sweep<T> {
+/// The coefficients that change tick by tick while a joint is steered. In steps, they would buzz.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Swept<T> {
     pub spring: T,
     pub dashpot: T,
     pub hardness: T,
+    /// As a multiple of the ports' mobility.
     pub clutch: T,
+    /// Metres added to the stretch in each tick.
+    pub slide: T,
 }
 
-#[derive(Clone, Copy, Debug)]
+impl<T> Swept<T> {
+    pub(super) fn each(&self) -> [&T; 5] {
+        [&self.spring, &self.dashpot, &self.hardness, &self.clutch, &self.slide]
+    }
+
+    pub(super) fn each_mut(&mut self) -> [&mut T; 5] {
+        [&mut self.spring, &mut self.dashpot, &mut self.hardness, &mut self.clutch, &mut self.slide]
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Joint {
     pub(super) law: Law,
-    /// The clutch, as a multiple of the ports' mobility.
-    pub(super) clutch: f64,
-    /// The factor by which each coefficient grows in a tick.
-    pub(super) growth: Sweep<f64>,
-    /// Metres added to the stretch in each tick.
-    pub(super) slide: f64,
+    pub(super) now: Swept<f64>,
+    /// The share by which each coefficient grows in a tick, or for the slide the amount.
+    pub(super) growth: Swept<f64>,
     pub(super) stretch: f64,
     pub(super) psi: f64,
     /// The last tick's `g`, and how far the other joints moved this one: the next tick's first guesses.
     pub(super) gradient: f64,
     pub(super) crosstalk: f64,
-}
-
-impl Default for Joint {
-    fn default() -> Self {
-        let growth = Sweep { spring: 1.0, dashpot: 1.0, hardness: 1.0, clutch: 1.0 };
-        Self { law: Law::SLACK, clutch: 0.0, growth, slide: 0.0, stretch: 0.0, psi: 0.0, gradient: 0.0, crosstalk: 0.0 }
-    }
 }
 
 impl Joint {
@@ -119,30 +128,25 @@ impl Joint {
         }
         self.adopt(law);
 
-        let growth = |from: f64, to: f64| {
-            if from > 0.0 && to > 0.0 && from != to { (to / from).powf(1.0 / ticks as f64) } else { 1.0 }
-        };
-        let [clutch, next_clutch] = engagement.map(|engagement| {
+        let [clutch, next_clutch] = engagement.map(|share| {
             let (loose, locked) = CLUTCH_DECADES;
-            10f64.powf(loose + (locked - loose) * engagement)
+            if engagement == [1.0; 2] { 0.0 } else { 10f64.powf(loose + (locked - loose) * share) }
         });
-        self.clutch = if engagement == [1.0; 2] { 0.0 } else { clutch };
-        self.growth = Sweep {
-            spring: growth(law.spring, next.spring),
-            dashpot: growth(law.dashpot, next.dashpot),
-            hardness: growth(law.hardness(), next.hardness()),
-            clutch: growth(self.clutch, next_clutch),
-        };
-
         let lag = stretch - self.stretch;
-        if lag.abs() < ROUNDING && self.slide.abs() < ROUNDING / ROUNDING_TICKS * 16.0 || law == Law::SLACK {
-            self.slide = lag / ROUNDING_TICKS;
-            return false;
-        }
-        // Two poles, critically damped, so that the slide itself starts gently.
-        let (time, most) = (CATCH_UP_TIME * samplerate, CATCH_UP_SPEED / samplerate);
-        self.slide += ((lag / time).clamp(-most, most) - self.slide) * (4.0 * ticks as f64 / time).min(1.0);
-        true
+        let catching_up = lag.abs() > ROUNDING || self.now.slide.abs() > ROUNDING / ROUNDING_TICKS * 16.0;
+        let (slide, slide_growth) = if catching_up {
+            // Two poles, critically damped, so that the slide itself starts gently.
+            let (time, most) = (CATCH_UP_TIME * samplerate, CATCH_UP_SPEED / samplerate);
+            (self.now.slide, ((lag / time).clamp(-most, most) - self.now.slide) * 4.0 / time)
+        } else {
+            (lag / ROUNDING_TICKS, 0.0)
+        };
+        let (spring, dashpot) = (sweep(law.spring, next.spring, ticks), sweep(law.dashpot, next.dashpot, ticks));
+        let (hardness, clutch) = (sweep(law.hardness(), next.hardness(), ticks), sweep(clutch, next_clutch, ticks));
+        self.now = Swept { spring: spring.0, dashpot: dashpot.0, hardness: hardness.0, clutch: clutch.0, slide };
+        self.growth =
+            Swept { spring: spring.1, dashpot: dashpot.1, hardness: hardness.1, clutch: clutch.1, slide: slide_growth };
+        catching_up
     }
 
     /// Changes the law, and moves the felt stretch so that the change adds no energy.
@@ -150,8 +154,8 @@ impl Joint {
         let ((old_low, old_high), (low, high)) = (self.law.clearance(), law.clearance());
         if law.rigid {
             self.stretch = 0.0;
-        } else if law.spring > self.law.spring {
-            self.stretch *= (self.law.spring / law.spring).sqrt();
+        } else if law.spring > self.now.spring {
+            self.stretch *= (self.now.spring / law.spring).sqrt();
         }
         if law.stiffness == 0.0 {
             self.psi = 0.0;
@@ -169,4 +173,14 @@ impl Joint {
     pub(super) fn energy(spring: f64, stretch: f64, psi: f64) -> f64 {
         0.5 * (spring * stretch * stretch + psi * psi)
     }
+}
+
+/// A coefficient's first value, and the share by which it grows in each tick to reach `to`. A millionth
+/// stands in for zero.
+fn sweep(from: f64, to: f64, ticks: usize) -> (f64, f64) {
+    if from == to {
+        return (from, 0.0);
+    }
+    let (from, to) = (from.max(1e-6 * to), to.max(1e-6 * from));
+    (from, ((to / from).ln() / ticks as f64).exp_m1())
 }

@@ -17,6 +17,8 @@ mod joint;
 mod network;
 mod pack;
 mod tangle;
+#[cfg(test)]
+mod tests;
 pub(crate) mod types;
 
 pub use joint::{Joint, Law, Steering};

@@ -66,7 +66,7 @@ impl Network {
     pub fn joints(&mut self) -> &mut [Joint] {
         if std::mem::take(&mut self.packed) {
             for (joint, &lane) in self.joints.iter_mut().zip(&self.grouping.lanes) {
-                self.packs[lane / LANES].take(lane % LANES, joint);
+                self.packs[lane / LANES].take(lane % LANES, joint, &self.setup);
             }
         }
         &mut self.joints
@@ -80,12 +80,9 @@ impl Network {
         let Grouping { lanes, mobilities, couplings, zones, .. } = &self.grouping;
         self.packs[..zones.tangled.end].fill(Pack::default());
         self.lane_ends[..zones.tangled.end].fill([[ground as u32; 2]; LANES]);
-        for (index, (joint, &lane)) in self.joints.iter_mut().zip(lanes).enumerate() {
-            if self.setup.lossless {
-                (joint.law.dashpot, joint.law.damping) = (0.0, 0.0);
-            }
+        for (index, (joint, &lane)) in self.joints.iter().zip(lanes).enumerate() {
             let mobility = if mobilities[index] > SHORTED { mobilities[index] } else { 0.0 };
-            self.packs[lane / LANES].put(lane % LANES, joint, mobility, self.setup.samplerate);
+            self.packs[lane / LANES].put(lane % LANES, joint, mobility, &self.setup);
             self.lane_ends[lane / LANES][lane % LANES] = self.ends[index].map(|port| port as u32);
         }
         let first_tangled = zones.tangled.start * LANES;
@@ -99,6 +96,13 @@ impl Network {
         self.tangle.arrange(zones.tangled_joints, rows);
         self.laws[zones.tangled.clone()].fill(Linearised::default());
         self.packed = true;
+    }
+
+    /// Takes note that one port of an actor has moved. Returns false if it meets another, and then
+    /// [`Self::arrange`] must follow.
+    pub fn move_port(&mut self, actor: usize, port: usize, mobility: impl Fn(usize, usize, usize) -> f64) -> bool {
+        let moved = self.grouping.move_port(actor, port, mobility).filter(|&(_, own)| self.packed && own > SHORTED);
+        moved.map(|(lane, own)| self.packs[lane / LANES].mobility.0[lane % LANES] = own).is_some()
     }
 
     /// Finds the force on each port from each port's free advance. Both slices end with the ground.
@@ -127,6 +131,9 @@ impl Network {
 
         for (pack, law) in packs[zones.alone.clone()].iter_mut().zip(&mut *laws) {
             pack.solve_alone(simd, law);
+            if pack.release(simd, law) {
+                pack.solve_alone(simd, law);
+            }
             if pack.let_go(simd, law, false) {
                 pack.solve_alone(simd, law);
             }
@@ -137,6 +144,9 @@ impl Network {
             Pack::solve_pairs(simd, pair, laws);
         }
         for (pair, laws) in pairs.iter_mut().zip(pair_laws) {
+            if pair[0].drain(simd, &mut laws[0]) | pair[1].drain(simd, &mut laws[1]) {
+                Pack::solve_pairs(simd, pair, laws);
+            }
             // Each round lets go of at least one of the two for good, so there are two at most.
             while pair[0].let_go(simd, &mut laws[0], false) | pair[1].let_go(simd, &mut laws[1], false) {
                 Pack::solve_pairs(simd, pair, laws);
@@ -162,7 +172,7 @@ impl Network {
         if self.packed {
             self.packs[..self.grouping.zones.tangled.end].iter().map(Pack::energy).sum()
         } else {
-            self.joints.iter().map(|joint| Joint::energy(joint.law.spring, joint.stretch, joint.psi)).sum()
+            self.joints.iter().map(|joint| Joint::energy(joint.now.spring, joint.stretch, joint.psi)).sum()
         }
     }
 
@@ -176,6 +186,13 @@ impl Network {
 #[inline(always)]
 fn untangle<S: Simd>(simd: S, tangle: &mut Tangle, packs: &mut [Pack], laws: &mut [Linearised]) {
     tangle.solve(packs, laws);
+    let mut draining = false;
+    for (pack, law) in packs.iter().zip(&mut *laws) {
+        draining |= pack.drain(simd, law);
+    }
+    if draining {
+        tangle.solve(packs, laws);
+    }
     for round in 0..=RETRIES {
         if !let_go(simd, packs, laws, false) {
             break;

@@ -2,7 +2,8 @@
 
 use fearless_simd::{f64x8, mask64x8, prelude::*};
 
-use super::joint::{Joint, Sweep};
+use super::joint::{Joint, Swept};
+use crate::Setup;
 use crate::simd::power;
 
 pub(super) const LANES: usize = 8;
@@ -42,28 +43,24 @@ pub(super) struct Pack {
     /// G between a joint's own ports, and between it and the same lane of its partner pack.
     pub mobility: Row,
     pub coupling: Row,
-    slide: Row,
     stretch: Row,
     psi: Row,
     gradient: Row,
     crosstalk: Row,
     low: Row,
     high: Row,
-    hardness: Row,
     /// (exponent − 1)/2.
     power: Row,
-    spring: Row,
-    /// The dashpot and the contact's damping, for an advance in metres a tick.
-    dashpot: Row,
+    /// The contact's damping, like the dashpot, is for an advance in metres a tick.
     damping: Row,
     /// 1 in the lanes of rigid joints.
     rigid: Row,
-    clutch: Row,
-    growth: [Row; 4],
+    now: Swept<Row>,
     /// Whether any lane has a linear part, has a damped contact, or is being swept.
     linear: bool,
     damped: bool,
     sweeping: bool,
+    growth: Swept<Row>,
 }
 
 /// One tick's law, `compliant·f = offset + slope·Δ`, while it is being solved.
@@ -94,50 +91,46 @@ pub(super) struct Account {
 }
 
 impl Pack {
-    pub(super) fn put(&mut self, lane: usize, joint: &Joint, mobility: f64, samplerate: f64) {
-        let Joint { law, growth, .. } = joint;
+    pub(super) fn put(&mut self, lane: usize, joint: &Joint, mobility: f64, setup: &Setup) {
+        let Joint { law, now, growth, .. } = joint;
         let (low, high) = law.clearance();
         // Between two points that cannot move, no force matters.
-        let live = f64::from(mobility > 0.0);
-        let [spring, dashpot, hardness, clutch] = &mut self.growth;
-        for (row, value) in [
+        let (live, per_tick) = (f64::from(mobility > 0.0), if setup.lossless { 0.0 } else { setup.samplerate });
+        let now = Swept { dashpot: now.dashpot * per_tick, hardness: now.hardness * live, ..*now };
+        let own = [
             (&mut self.mobility, mobility),
-            (&mut self.slide, joint.slide),
             (&mut self.stretch, joint.stretch),
             (&mut self.psi, joint.psi * live),
             (&mut self.gradient, joint.gradient),
             (&mut self.crosstalk, joint.crosstalk),
             (&mut self.low, low),
             (&mut self.high, high),
-            (&mut self.hardness, law.hardness() * live),
             (&mut self.power, 0.5 * (law.exponent - 1.0)),
-            (&mut self.spring, law.spring),
-            (&mut self.dashpot, law.dashpot * samplerate),
-            (&mut self.damping, law.damping * samplerate),
+            (&mut self.damping, law.damping * per_tick),
             (&mut self.rigid, f64::from(law.rigid) * live),
-            (&mut self.clutch, joint.clutch * mobility),
-            (spring, growth.spring - 1.0),
-            (dashpot, growth.dashpot - 1.0),
-            (hardness, growth.hardness - 1.0),
-            (clutch, growth.clutch - 1.0),
-        ] {
-            row.0[lane] = value;
-        }
-        self.linear |= law.spring > 0.0 || law.dashpot > 0.0 || law.rigid;
-        self.damped |= law.damping > 0.0;
-        let Sweep { spring, dashpot, hardness, .. } = *growth;
-        self.sweeping |= joint.clutch > 0.0 || [spring, dashpot, hardness] != [1.0; 3];
+        ];
+        let swept = self
+            .now
+            .each_mut()
+            .into_iter()
+            .zip(now.each())
+            .chain(self.growth.each_mut().into_iter().zip(growth.each()));
+        own.into_iter().chain(swept.map(|(row, &value)| (row, value))).for_each(|(row, value)| row.0[lane] = value);
+        self.linear |= now.spring > 0.0 || now.dashpot > 0.0 || law.rigid;
+        self.damped |= law.damping * per_tick > 0.0;
+        self.sweeping |= now.clutch > 0.0 || growth.each() != [&0.0; 5];
     }
 
     /// Copies a lane's state back to its joint.
-    pub(super) fn take(&self, lane: usize, joint: &mut Joint) {
+    pub(super) fn take(&self, lane: usize, joint: &mut Joint, setup: &Setup) {
         (joint.stretch, joint.psi) = (self.stretch.0[lane], self.psi.0[lane]);
         (joint.gradient, joint.crosstalk) = (self.gradient.0[lane], self.crosstalk.0[lane]);
-        joint.law.spring = self.spring.0[lane];
+        joint.now.each_mut().into_iter().zip(self.now.each()).for_each(|(value, row)| *value = row.0[lane]);
+        joint.now.dashpot /= setup.samplerate;
     }
 
     pub(super) fn energy(&self) -> f64 {
-        (0..LANES).map(|lane| Joint::energy(self.spring.0[lane], self.stretch.0[lane], self.psi.0[lane])).sum()
+        (0..LANES).map(|lane| Joint::energy(self.now.spring.0[lane], self.stretch.0[lane], self.psi.0[lane])).sum()
     }
 
     /// How far a stretch is past the gap, with the sign of its side.
@@ -152,8 +145,8 @@ impl Pack {
         if !self.linear {
             return (f64x8::splat(simd, 0.0), f64x8::splat(simd, 0.0));
         }
-        let spring = self.spring.get(simd);
-        (spring * self.stretch.get(simd), spring.mul_add(0.5, self.dashpot.get(simd) + self.rigid.get(simd)))
+        let spring = self.now.spring.get(simd);
+        (spring * self.stretch.get(simd), spring.mul_add(0.5, self.now.dashpot.get(simd) + self.rigid.get(simd)))
     }
 
     /// The first of three stages that choose this tick's `g`: guesses where each joint will end up.
@@ -161,9 +154,10 @@ impl Pack {
     #[inline(always)]
     pub(super) fn guess<S: Simd>(&mut self, simd: S, law: &mut Linearised) {
         let (zero, one) = (f64x8::splat(simd, 0.0), f64x8::splat(simd, 1.0));
-        let free = self.free.get(simd) + self.slide.get(simd);
+        let free = self.free.get(simd) + self.now.slide.get(simd);
         self.free.set(free);
-        let mobility = self.mobility.get(simd) + if self.sweeping { self.clutch.get(simd) } else { zero };
+        let mobility = self.mobility.get(simd);
+        let mobility = if self.sweeping { mobility.mul_add(self.now.clutch.get(simd), mobility) } else { mobility };
         law.mobility.set(mobility);
         law.compliant.set(if self.linear { one - self.rigid.get(simd) } else { one });
         let (offset, slope) = self.linear_part(simd);
@@ -196,7 +190,7 @@ impl Pack {
         let (start, end, guess) = (law.depths[0].get(simd), law.depths[1].get(simd), law.advance.get(simd));
         let depth = (start + end).abs().max(start.abs()).max(end.abs()) * 0.5;
         let exponent = self.power.get(simd);
-        let tangent = self.hardness.get(simd) * power(simd, depth.max(1e-30), exponent);
+        let tangent = self.now.hardness.get(simd) * power(simd, depth.max(1e-30), exponent);
 
         // In a contact that lasts, lean towards the true ψ, which is `2·tangent·depth/(α + 1)`.
         let held = (tangent * guess).mul_add(0.5, self.psi.get(simd)).abs() * (exponent + 1.0);
@@ -223,14 +217,10 @@ impl Pack {
             zero
         };
 
-        // The `g` that brings ψ to exactly zero. Any more would pull, and on release any less would
-        // strand energy in ψ.
+        // Any more than the cap would pull, and on release any less would strand energy in ψ.
         let side = one_like(psi.simd_eq(zero).select(end.simd_eq(zero).select(start, end), psi));
-        let (inward, size, hold) = (drive * side, psi.abs(), mobility.mul_add(resistance, hold));
-        let reach = drive.mul_add(drive, mobility * hold * size * size * 2.0).sqrt() + inward.abs();
-        let leaving = inward.simd_lt(zero);
-        let cap = leaving.select(hold * size * 2.0, reach) / leaving.select(reach, mobility * size).max(TINY);
-        let (crossing, releasing) = ((end * psi).simd_lt(zero), leaving & end.simd_eq(zero));
+        let cap = spending_gradient(drive * side, psi.abs(), mobility, mobility.mul_add(resistance, hold));
+        let (crossing, releasing) = ((end * psi).simd_lt(zero), (drive * side).simd_lt(zero) & end.simd_eq(zero));
         let gradient = crossing.select(gradient, releasing.select(cap, gradient.min(cap)));
 
         law.gradient.set(gradient);
@@ -239,6 +229,42 @@ impl Pack {
         law.abandoned.set(zero);
         law.offset.set(gradient.mul_add(psi, law.offset.get(simd)));
         law.slope.set((gradient * 0.5).mul_add(gradient, law.slope.get(simd) + resistance));
+    }
+
+    /// The cap is exact only for a lone contact, so a coupled one can be left clear of its wall with
+    /// some ψ. This caps those again, now that the solution shows what the others did. Returns whether
+    /// there were any.
+    #[inline(always)]
+    pub(super) fn drain<S: Simd>(&self, simd: S, law: &mut Linearised) -> bool {
+        let depths = law.depths[0].get(simd).abs() + law.depths[1].get(simd).abs();
+        self.spend(simd, law, depths.simd_eq(0.0) & self.psi.get(simd).abs().simd_gt(0.0))
+    }
+
+    /// Releases the contacts that were guessed to last the tick, but which the solution takes clear of
+    /// their walls. Returns whether there were any.
+    #[inline(always)]
+    pub(super) fn release<S: Simd>(&self, simd: S, law: &mut Linearised) -> bool {
+        let (psi, advance) = (self.psi.get(simd), law.advance.get(simd));
+        let clear = self.depth(simd, self.stretch.get(simd) + advance).simd_eq(0.0) & (advance * psi).simd_lt(0.0);
+        self.spend(simd, law, clear & (law.gradient.get(simd).mul_add(advance, psi) * psi).simd_gt(psi * psi * SPENT))
+    }
+
+    /// Gives these lanes the `g` that spends ψ, or none if they are driven inwards.
+    #[inline(always)]
+    fn spend<S: Simd>(&self, simd: S, law: &mut Linearised, lanes: mask64x8<S>) -> bool {
+        if !law.touching || !lanes.any_true() {
+            return false;
+        }
+        let (psi, mobility, (offset, slope)) = (self.psi.get(simd), law.mobility.get(simd), self.linear_part(simd));
+        let slope = slope + law.resistance.get(simd);
+        let inward = mobility.mul_add(self.force.get(simd) - offset, law.advance.get(simd)) * one_like(psi);
+        let cap = spending_gradient(inward, psi.abs(), mobility, mobility.mul_add(slope, 1.0));
+        let gradient = inward.simd_lt(0.0).select(cap, f64x8::splat(simd, 0.0));
+        law.gradient.set(lanes.select(gradient, law.gradient.get(simd)));
+        law.side.set(lanes.select(one_like(psi), law.side.get(simd)));
+        law.offset.set(lanes.select(gradient.mul_add(psi, offset), law.offset.get(simd)));
+        law.slope.set(lanes.select((gradient * 0.5).mul_add(gradient, slope), law.slope.get(simd)));
+        true
     }
 
     /// Lets go of the contacts that pulled in the solution, or of all of them. Returns whether any did.
@@ -270,9 +296,10 @@ impl Pack {
         self.stretch.set(stretch);
         self.crosstalk.set(law.mobility.get(simd).mul_add(force, advance - self.free.get(simd)));
         if let Some(account) = &mut account {
-            let lost = self.dashpot.get(simd) * advance * advance + self.clutch.get(simd) * force * force;
+            let lost = self.now.dashpot.get(simd) * advance * advance
+                + self.now.clutch.get(simd) * self.mobility.get(simd) * force * force;
             account.lost += lost.reduce_sum();
-            account.supplied += (force * self.slide.get(simd)).reduce_sum();
+            account.supplied += (force * self.now.slide.get(simd)).reduce_sum();
         }
         if law.touching {
             let (before, gradient, side) = (self.psi.get(simd), law.gradient.get(simd), law.side.get(simd));
@@ -301,13 +328,12 @@ impl Pack {
     #[inline(always)]
     fn sweep<S: Simd>(&mut self, simd: S, account: Option<&mut Account>) {
         let before = account.is_some().then(|| self.energy());
-        for (row, growth) in
-            [&mut self.spring, &mut self.dashpot, &mut self.hardness, &mut self.clutch].into_iter().zip(&self.growth)
-        {
+        for (row, growth) in self.now.each_mut().into_iter().zip(self.growth.each()).take(4) {
             row.set(row.get(simd).mul_add(growth.get(simd), row.get(simd)));
         }
+        self.now.slide.set(self.now.slide.get(simd) + self.growth.slide.get(simd));
         // A spring that stiffens keeps its energy, or a fast ramp would fire it like a catapult.
-        self.stretch.set(self.stretch.get(simd) / (self.growth[0].get(simd).max(0.0) + 1.0).sqrt());
+        self.stretch.set(self.stretch.get(simd) / (self.growth.spring.get(simd).max(0.0) + 1.0).sqrt());
         if let (Some(account), Some(before)) = (account, before) {
             account.supplied += self.energy() - before;
         }
@@ -344,6 +370,15 @@ impl Pack {
         a.advance.set(free_a - mobility_a.mul_add(force_a, coupling * force_b));
         b.advance.set(free_b - mobility_b.mul_add(force_b, coupling * force_a));
     }
+}
+
+/// The `g` that brings ψ from `size` to exactly zero, for a joint that obeys `hold·Δ = inward − G·f`.
+/// With `r = √(inward² + 2G·hold·ψ²)`, it is `2·hold·ψ/(r − inward)`, which is also `(r + inward)/Gψ`.
+#[inline(always)]
+fn spending_gradient<S: Simd>(inward: f64x8<S>, size: f64x8<S>, mobility: f64x8<S>, hold: f64x8<S>) -> f64x8<S> {
+    let reach = inward.mul_add(inward, mobility * hold * size * size * 2.0).sqrt() + inward.abs();
+    let leaving = inward.simd_lt(0.0);
+    leaving.select(hold * size * 2.0, reach) / leaving.select(reach, mobility * size).max(TINY)
 }
 
 /// ±1, with each lane's sign.

@@ -11,7 +11,7 @@ use super::motion::{Motion, remove_drift};
 use super::{End, Grid, Kind, LineDesign, Shape};
 use crate::actor::STRAY;
 use crate::simd::{Aligned, Real, WIDEST};
-use crate::{Actor, Point, Quantity, Setup, Site, Values};
+use crate::{Actor, Loads, Point, Quantity, Setup, Site, Values};
 
 /// What a tick touches comes first, to share cache lines.
 #[repr(C, align(64))]
@@ -161,7 +161,12 @@ fn weigh<R: Real>(field: &[R], site: &Site) -> R {
 impl<R: Real> Actor for Line<R> {
     fn site(&self, point: Point) -> Site {
         let (node, weights) = self.grid.weights(point[0]);
-        Site { node: node as u32, slots: [0, 1, 2, 3].map(|i| self.lanes.slot(node + i) as u16), weights }
+        Site {
+            x: point[0] as f32,
+            node: node as u32,
+            slots: [0, 1, 2, 3].map(|i| self.lanes.slot(node + i) as u16),
+            weights,
+        }
     }
 
     fn mobility(&self, a: &Site, b: &Site) -> f64 {
@@ -219,19 +224,19 @@ impl<R: Real> Actor for Line<R> {
         }
     }
 
-    fn tune(&mut self, knobs: &Values, settled: bool) {
+    fn tune(&mut self, knobs: &Values, settled: bool, loads: Loads<'_>) {
         let (from, shape) = (self.grid, Shape::from_knobs(knobs));
         let to = self.kind.next_grid(&from, &shape, settled, self.room, &self.setup);
         self.rework(None, |line| {
-            line.motion.carry(&from, &to);
+            line.motion.carry(&from, &to, loads, line.energy_unit());
             line.set_grid(to, shape);
         });
     }
 
-    fn inherit(&mut self, old: &dyn Actor) {
+    fn inherit(&mut self, old: &dyn Actor, loads: Loads<'_>) {
         let room = self.room;
         if let Some(old) = (old as &dyn Any).downcast_ref::<Self>().filter(|old| old.grid.cells <= room) {
-            self.rework(Some(old), |line| line.motion.carry(&old.grid, &line.grid));
+            self.rework(Some(old), |line| line.motion.carry(&old.grid, &line.grid, loads, old.energy_unit()));
         }
     }
 

@@ -4,6 +4,7 @@ use super::Grid;
 use super::band::Band;
 use super::grid::Rigid;
 use super::resample::resample;
+use crate::Loads;
 
 /// The shift of the stiffness operator, in fundamentals' eigenvalues. It need only keep a loose line's
 /// operator invertible, but a larger one leaks less of the high modes' error into the low ones.
@@ -25,8 +26,8 @@ impl Motion {
     }
 
     /// Moves the motion to another grid. For each unit of mass it keeps as much potential and as much
-    /// kinetic energy as it had, less what the new grid cannot hold.
-    pub(super) fn carry(&mut self, from: &Grid, to: &Grid) {
+    /// kinetic energy as it had, less what the new grid cannot hold. `unit` is ρAh/k² on the old grid.
+    pub(super) fn carry(&mut self, from: &Grid, to: &Grid, loads: Loads<'_>, unit: f64) {
         let regrid = from.cells != to.cells || from.ends != to.ends;
         if regrid {
             self.band.factorise(to, SHIFT * to.lowest);
@@ -36,16 +37,20 @@ impl Motion {
         let kinetic: Energy = |grid, field| grid.kinetic(|node| field[node]) / grid.span();
         let rise = to.lowest / from.lowest;
 
-        for (field, energy, most_gain) in
-            [(&mut self.positions, potential, rise.sqrt()), (&mut self.increments, kinetic, rise)]
-        {
+        for (field, energy, most_gain, loads) in [
+            (&mut self.positions, potential, rise.sqrt(), loads),
+            (&mut self.increments, kinetic, rise, Loads::default()),
+        ] {
             let drift = remove_drift(from, field);
             let before = energy(from, field);
             if regrid {
                 // Interpolating the shape itself leaves kinks at the ends, which click. So interpolate
                 // the force that holds the shape, and find the shape that this force holds.
                 self.band.apply(from, SHIFT * from.lowest, field);
+                // A connection's share of that force is a spike, which must be spread afresh.
+                add_loads(from, field, loads, -1.0 / unit);
                 resample(from, to, field, &mut self.band.moments);
+                add_loads(to, field, loads, to.span() / (from.span() * unit));
                 self.band.solve(to, field);
                 remove_drift(to, field);
             }
@@ -57,6 +62,15 @@ impl Motion {
             for (node, value) in field[..=to.cells].iter_mut().enumerate() {
                 *value = gain * *value + drift.at(to.arm(node as f64));
             }
+        }
+    }
+}
+
+fn add_loads(grid: &Grid, field: &mut [f64], loads: Loads<'_>, scale: f64) {
+    for (site, force) in loads.sites.iter().zip(loads.forces) {
+        let (first, weights) = grid.weights(site.x.into());
+        for (node, weight) in (first..).zip(weights) {
+            field[node] += scale * force * f64::from(weight) * grid.freedom(node);
         }
     }
 }

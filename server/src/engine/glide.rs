@@ -86,6 +86,7 @@ impl Glides {
 pub(super) struct Life {
     rise: Option<u64>,
     fall: Option<u64>,
+    gone: bool,
     length: u64,
 }
 
@@ -99,19 +100,21 @@ impl Life {
         self.rise.get_or_insert(now);
     }
 
-    pub(super) fn fade_out(&mut self, now: u64) {
-        self.fall.get_or_insert(now);
+    /// In silence it goes at once, and so misses a strike that comes on the same sample.
+    pub(super) fn fade_out(&mut self, now: u64, silent: bool) {
+        self.fall = Some(now);
+        self.gone = silent;
     }
 
     /// How present it is, from 0 to 1, in straight lines.
     pub(super) fn presence(&self, time: u64) -> f64 {
         let progress = |start: u64| (time.saturating_sub(start) as f64 / self.length as f64).min(1.0);
-        self.rise.map_or(1.0, progress) * (1.0 - self.fall.map_or(0.0, progress))
+        if self.gone { 0.0 } else { self.rise.map_or(1.0, progress) * (1.0 - self.fall.map_or(0.0, progress)) }
     }
 
     /// When it stops changing.
     pub(super) fn end(&self) -> u64 {
-        self.rise.max(self.fall).map_or(0, |start| start + self.length)
+        self.rise.max(self.fall).filter(|_| !self.gone).map_or(0, |start| start + self.length)
     }
 }
 

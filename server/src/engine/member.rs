@@ -1,6 +1,6 @@
 //! What the engine keeps beside each actor: its ramps, and the hands that play and mute it.
 
-use thrum_modules::{Actor, Excitation, Knobs, Site, Values};
+use thrum_modules::{Actor, Excitation, Knobs, Loads, Site, Values};
 
 use super::glide::{Glides, ease};
 use super::{Id, Turn};
@@ -72,20 +72,20 @@ impl Member {
     }
 
     /// Gives the actor the knobs that are due at `time`.
-    pub(super) fn tune(&mut self, actor: &mut dyn Actor, time: u64) {
+    pub(super) fn tune(&mut self, actor: &mut dyn Actor, time: u64, loads: Loads<'_>) {
         (self.tuned, self.settled) = (self.glides.at(time), time >= self.glides.end());
-        actor.tune(&self.tuned, self.settled);
+        actor.tune(&self.tuned, self.settled, loads);
         self.place_blows(actor);
     }
 
-    pub(super) fn place_blows(&mut self, actor: &dyn Actor) {
+    fn place_blows(&mut self, actor: &dyn Actor) {
         self.blows.iter_mut().for_each(|blow| blow.site = actor.site(blow.excitation.point));
     }
 
     /// Makes a new actor carry on from this member's old one.
-    pub(super) fn hand_over(&mut self, old: &dyn Actor, new: &mut dyn Actor) {
-        new.tune(&self.tuned, self.settled);
-        new.inherit(old);
+    pub(super) fn hand_over(&mut self, old: &dyn Actor, new: &mut dyn Actor, loads: Loads<'_>) {
+        new.tune(&self.tuned, self.settled, Loads::default());
+        new.inherit(old, loads);
         self.place_blows(new);
     }
 
@@ -93,7 +93,7 @@ impl Member {
     pub(super) fn succeed(&mut self, actor: &mut dyn Actor, old: &Self, old_actor: &dyn Actor, now: u64) {
         self.glides.resume(&old.glides);
         (self.tuned, self.settled, self.resting) = (self.glides.at(now), now >= self.glides.end(), old.resting);
-        self.hand_over(old_actor, actor);
+        self.hand_over(old_actor, actor, Loads::default());
     }
 
     /// Returns false if there is no room for it. Playing a module lifts the hand from it.

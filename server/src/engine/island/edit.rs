@@ -9,9 +9,8 @@ impl Island {
     /// Has it steered before the next tick. A change can set moving what was held still under load.
     pub(super) fn stir(&mut self) {
         (self.steer_at, self.restless) = (0, true);
-        if self.asleep && self.network.energy() > 0.0 {
+        if self.asleep && !self.is_resting() {
             self.wake();
-            self.silent_looks = 1;
         }
     }
 
@@ -35,8 +34,8 @@ impl Island {
             self.change_actors(
                 now,
                 |other, _| other == index,
-                |member, own| {
-                    member.hand_over(&**own, &mut **actor);
+                |member, own, loads| {
+                    member.hand_over(&**own, &mut **actor, loads);
                     std::mem::swap(own, actor);
                 },
             );
@@ -45,14 +44,15 @@ impl Island {
     }
 
     pub(in crate::engine) fn retire(&mut self, index: Index, now: u64) {
+        let silent = self.is_resting();
         match index {
             Index::Member(_) => {}
             Index::Link(index) => {
-                self.links[index].life.fade_out(now);
+                self.links[index].life.fade_out(now, silent);
                 self.stir();
             }
-            Index::Feed(index) => self.feeds[index].life.fade_out(now),
-            Index::Pickup(index) => self.pickups[index].life.fade_out(now),
+            Index::Feed(index) => self.feeds[index].life.fade_out(now, silent),
+            Index::Pickup(index) => self.pickups[index].life.fade_out(now, silent),
         }
     }
 
@@ -76,6 +76,7 @@ impl Island {
         self.members.iter_mut().for_each(|member| member.let_go());
         self.pickups.iter_mut().for_each(|pickup| pickup.forget());
         self.network.joints().fill(Joint::default());
+        self.forces.fill(0.0);
         self.asleep = true;
         self.stir();
     }

@@ -6,6 +6,8 @@
 mod edit;
 mod moving;
 mod steer;
+#[cfg(test)]
+mod tests;
 mod tick;
 
 use std::ops::Range;
@@ -15,6 +17,9 @@ use thrum_modules::{Actor, Network, Setup, Site};
 pub(super) use self::moving::Index;
 pub(crate) use self::moving::Layout;
 use super::{Feed, Link, Member, Pickup};
+
+/// Joints that hold fewer joules than this could let go unheard.
+const UNLOADED: f64 = 1e-13;
 
 /// An energy balance, in joules.
 #[derive(Clone, Copy, Debug, Default)]
@@ -46,6 +51,7 @@ pub(crate) struct Island {
     advances: Vec<f64>,
     forces: Vec<f64>,
     network: Network,
+    travelling: Vec<steer::Traveller>,
     /// The members that a hand is on during this span.
     handled: Vec<usize>,
     /// For metering: each outside force of this tick, and the velocity that it met.
@@ -81,6 +87,7 @@ impl Island {
             advances: vec![0.0; ports + 1],
             forces: vec![0.0; ports + 1],
             network: Network::new(ends, spans, setup),
+            travelling: Vec::with_capacity(ports),
             handled: Vec::with_capacity(members),
             pushes: Vec::with_capacity(if setup.metered { members * Member::BLOWS + layout.feeds.len() } else { 0 }),
             steer_at: 0,
@@ -99,9 +106,9 @@ impl Island {
         self.bodies.iter().map(|body| body.actor.energy()).sum::<f64>() + self.network.energy()
     }
 
-    /// Whether it can be changed abruptly with nothing heard.
+    /// Whether it can be changed abruptly with nothing heard: it is silent, and under no load.
     fn is_resting(&self) -> bool {
-        self.asleep || self.silent_looks > 0
+        (self.asleep || self.silent_looks > 0) && self.network.energy() < UNLOADED
     }
 
     fn wake(&mut self) {

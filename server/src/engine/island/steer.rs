@@ -1,7 +1,7 @@
 //! The work between ticks: ramps, moving points, and falling asleep. It happens at events and on a
 //! fixed grid of sample numbers.
 
-use thrum_modules::{Actor, ConnectionType, Quantity};
+use thrum_modules::{Actor, ConnectionType, Loads, Quantity};
 
 use super::Island;
 use crate::engine::Member;
@@ -17,14 +17,30 @@ const FADED: f64 = 1e-12;
 const NOTHING: f64 = 1e-22;
 const DROWSY_SECONDS: f64 = 0.25;
 
+/// Points move at every sample while that is cheap, and otherwise at every steering. These are the most
+/// ports that moving ones may be checked against in a tick, and the most in an island that is arranged
+/// anew each tick because they meet.
+const TRAVELLING_PORTS: usize = 128;
+const REARRANGING_PORTS: usize = 16;
+
+/// An end of a link that is on its way along a member.
+pub(super) struct Traveller {
+    link: usize,
+    end: usize,
+    member: usize,
+}
+
 impl Island {
     pub(super) fn steer(&mut self, now: u64) {
         let before = self.setup.metered.then(|| self.energy());
         let next_on = |grid: u64| (now / grid + 1) * grid;
         let mut restless = self.members.iter().any(|member| !member.is_settled());
         if restless {
-            let tune = |member: &mut Member, actor: &mut Box<dyn Actor>| member.tune(&mut **actor, next_on(BRISK));
-            self.change_actors(now, |_, member| !member.is_settled(), tune);
+            self.change_actors(
+                now,
+                |_, member| !member.is_settled(),
+                |member, actor, loads| member.tune(&mut **actor, next_on(BRISK), loads),
+            );
         }
         if !self.links.is_empty() {
             restless |= self.members.iter().any(|member| member.is_damped(now, next_on(CALM)));
@@ -44,14 +60,15 @@ impl Island {
         &mut self,
         now: u64,
         chosen: impl Fn(usize, &Member) -> bool,
-        mut change: impl FnMut(&mut Member, &mut Box<dyn Actor>),
+        mut change: impl FnMut(&mut Member, &mut Box<dyn Actor>, Loads<'_>),
     ) {
         for (index, (body, member)) in self.bodies.iter_mut().zip(&mut self.members).enumerate() {
             if chosen(index, member) {
                 // The layout lists pickups in the order of their members.
                 let [first, end] = [index, index + 1].map(|bound| self.layout.pickups.partition_point(|p| p.1 < bound));
                 self.pickups[first..end].iter_mut().for_each(|pickup| pickup.before_change(&*body.actor));
-                change(member, &mut body.actor);
+                let loads = Loads { sites: &self.sites[body.ports.clone()], forces: &self.forces[body.ports.clone()] };
+                change(member, &mut body.actor, loads);
                 self.pickups[first..end].iter_mut().for_each(|pickup| pickup.after_change(&*body.actor, now));
             }
         }
@@ -60,12 +77,17 @@ impl Island {
     /// Returns whether any joint is catching up with its ends.
     fn steer_links(&mut self, times: [u64; 2]) -> bool {
         let mut catching_up = false;
+        self.travelling.clear();
         for (index, (link, &(_, a, b))) in self.links.iter().zip(&self.layout.links).enumerate() {
             let (ports, points) = (self.network.ends_of(index), ConnectionType::points(&link.glides.at(times[0])));
+            let next_points = ConnectionType::points(&link.glides.at(times[1]));
             let [at_a, at_b] = [(Some(a), 0), (b, 1)].map(|(member, end)| {
                 member.map_or(0.0, |member| {
                     let actor = &self.bodies[member].actor;
                     self.sites[ports[end]] = actor.site(points[end]);
+                    if points[end] != next_points[end] {
+                        self.travelling.push(Traveller { link: index, end, member });
+                    }
                     actor.read(&self.sites[ports[end]], Quantity::Displacement)
                 })
             });
@@ -73,8 +95,31 @@ impl Island {
             let stretch = Some(at_a - at_b).filter(|stretch| stretch.is_finite()).unwrap_or(0.0);
             catching_up |= self.network.joints()[index].steer(&link.steering(times, stretch, self.setup.samplerate));
         }
+        let passed = self.travelling.iter().map(|traveller| self.bodies[traveller.member].ports.len());
+        if passed.sum::<usize>() > TRAVELLING_PORTS {
+            self.travelling.clear();
+        }
         self.arrange();
         catching_up
+    }
+
+    /// Moves points on by one sample. A stiff joint that moved in longer steps would buzz.
+    pub(super) fn travel(&mut self, time: u64) {
+        let mut apart = true;
+        for &Traveller { link, end, member } in &self.travelling {
+            let (port, points) =
+                (self.network.ends_of(link)[end], ConnectionType::points(&self.links[link].glides.at(time)));
+            self.sites[port] = self.bodies[member].actor.site(points[end]);
+            let mobility =
+                |member: usize, a: usize, b: usize| self.bodies[member].actor.mobility(&self.sites[a], &self.sites[b]);
+            apart = apart && self.network.move_port(member, port, mobility);
+        }
+        if !apart {
+            self.arrange();
+            if self.sites.len() > REARRANGING_PORTS {
+                self.travelling.clear();
+            }
+        }
     }
 
     pub(super) fn arrange(&mut self) {

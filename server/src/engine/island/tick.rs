@@ -39,6 +39,8 @@ impl Island {
             let time = span.start + frame as u64;
             if time >= self.steer_at {
                 self.steer(time);
+            } else if !self.travelling.is_empty() {
+                self.travel(time);
             }
             self.tick(span, frame, time);
         }

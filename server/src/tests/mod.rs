@@ -1,0 +1,63 @@
+//! Tests of the whole instrument: patches go in, and the sound is measured against theory.
+
+mod editing;
+mod energy;
+mod measure;
+mod networks;
+mod playing;
+mod realtime;
+mod refusals;
+mod tuning;
+
+use thrum_protocol::{Command, Error, Patch};
+
+use crate::render::{Piece, Renderer};
+use crate::scene::Options;
+
+const RATE: f64 = 48_000.0;
+
+fn patch(yaml: &str) -> Patch {
+    Patch::parse(format!("thrum: 1\n{yaml}").as_bytes()).unwrap_or_else(|error| panic!("{error}\n{yaml}"))
+}
+
+/// The command that a score line spells, without its time.
+fn command(line: &str) -> Command {
+    patch(&format!("score:\n  - {{time: 0, {line}}}")).score.remove(0).command
+}
+
+/// A score section, from times and lines.
+fn score(lines: &[(f64, &str)]) -> String {
+    lines.iter().fold("score:\n".to_owned(), |text, (time, line)| text + &format!("  - {{time: {time}, {line}}}\n"))
+}
+
+fn try_renderer(yaml: &str, raw: bool, change: impl FnOnce(&mut Options)) -> Result<(Renderer, Options), Error> {
+    let piece = Piece::of(patch(yaml));
+    let mut options = piece.options(raw);
+    change(&mut options);
+    Ok((piece.renderer(options)?, options))
+}
+
+/// Each channel's samples, with the limiter's look-ahead taken off.
+fn render_with(yaml: &str, seconds: f64, raw: bool, change: impl FnOnce(&mut Options)) -> Vec<Vec<f64>> {
+    let (mut renderer, Options { samplerate, channels, .. }) =
+        try_renderer(yaml, raw, change).unwrap_or_else(|error| panic!("{error}\n{yaml}"));
+    let latency = renderer.latency();
+    let mut samples = vec![0.0; ((seconds * samplerate) as usize + latency) * channels];
+    renderer.fill(&mut samples).unwrap();
+    let channel =
+        |first: usize| samples[latency * channels + first..].iter().step_by(channels).map(|&x| x.into()).collect();
+    (0..channels).map(channel).collect()
+}
+
+fn render(yaml: &str, seconds: f64) -> Vec<Vec<f64>> {
+    render_with(yaml, seconds, false, |_| {})
+}
+
+fn render_raw(yaml: &str, seconds: f64) -> Vec<Vec<f64>> {
+    render_with(yaml, seconds, true, |_| {})
+}
+
+/// The samples between two times.
+fn during(signal: &[f64], from: f64, to: f64) -> &[f64] {
+    &signal[(from * RATE) as usize..(to * RATE) as usize]
+}
