@@ -6,21 +6,10 @@
 
 use std::any::Any;
 
-use crate::Values;
+use crate::{Site, Values};
 
 /// A place on a module: x, y and z, each from 0 to 1.
 pub type Point = [f64; 3];
-
-/// A [`Point`] on one actor's present grid. It is stale once that actor is tuned.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Site {
-    pub(crate) x: f32,
-    /// The first of the four nodes around it, and where each lies in memory.
-    pub(crate) node: u32,
-    pub(crate) slots: [u16; 4],
-    /// Reading and pushing use the same weights, so their rounding costs no energy.
-    pub(crate) weights: [f32; 4],
-}
 
 /// The connections' last forces on an actor. A new grid must bend under them as the old one did.
 #[derive(Clone, Copy, Debug, Default)]

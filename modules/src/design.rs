@@ -3,7 +3,7 @@
 use fearless_simd::Level;
 use thrum_protocol::{Error, Params, Schema, Setting};
 
-use crate::{Actor, Excitation, Gesture, Knobs, Point, simd};
+use crate::{Body, Excitation, Gesture, Knobs, Point, simd};
 
 /// What all the actors of one engine share.
 #[derive(Clone, Copy, Debug)]
@@ -57,7 +57,7 @@ pub trait Design: Send + Sync {
     fn bytes(&self, room: usize) -> usize;
 
     /// An actor at rest, whose grid may grow to `room` cells.
-    fn build(&self, room: usize) -> Box<dyn Actor>;
+    fn build(&self, room: usize) -> Body;
 
     /// The values of the keys that were not given, and follow from those that were.
     fn derived(&self) -> Vec<Setting>;

@@ -6,6 +6,7 @@
 
 mod actor;
 mod bar;
+mod body;
 mod connection;
 mod design;
 mod excitation;
@@ -16,12 +17,15 @@ mod mass;
 mod material;
 mod registry;
 mod simd;
+mod site;
 mod string;
 
-pub use actor::{Actor, Loads, Point, Quantity, Site};
+pub use actor::{Actor, Loads, Point, Quantity};
+pub use body::Body;
 pub use connection::{ConnectionType, Joint, Law, Network, Steering};
 pub use design::{Design, ModuleType, Setup};
 pub use excitation::{Excitation, Gesture};
 pub use knobs::{Curve, KNOBS, Knobs, Values};
 pub use registry::{CONNECTION_TYPES, MODULE_TYPES};
 pub use simd::instruction_set;
+pub use site::Site;

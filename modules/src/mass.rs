@@ -11,7 +11,9 @@ use std::f64::consts::TAU;
 use thrum_protocol::{Error, Key, Params, Schema, Setting};
 
 use crate::actor::STRAY;
-use crate::{Actor, Design, Excitation, Gesture, Knobs, Loads, ModuleType, Point, Quantity, Setup, Site, Values, loss};
+use crate::{
+    Actor, Body, Design, Excitation, Gesture, Knobs, Loads, ModuleType, Point, Quantity, Setup, Site, Values, loss,
+};
 
 pub(crate) static TYPE: ModuleType = ModuleType {
     schema: Schema {
@@ -73,10 +75,10 @@ impl Design for MassDesign {
         size_of::<Mass>()
     }
 
-    fn build(&self, _room: usize) -> Box<dyn Actor> {
+    fn build(&self, _room: usize) -> Body {
         let mut mass = Mass { samplerate: self.setup.samplerate, ..Mass::default() };
         mass.tune(&self.knobs().values, true, Loads::default());
-        Box::new(mass)
+        Body::mass(mass)
     }
 
     fn derived(&self) -> Vec<Setting> {
@@ -101,7 +103,7 @@ impl Design for MassDesign {
 /// What a tick touches comes first, to share a cache line.
 #[derive(Default)]
 #[repr(C, align(64))]
-struct Mass {
+pub(crate) struct Mass {
     /// The displacement one step ago.
     before: f64,
     increment: f64,
@@ -140,15 +142,22 @@ impl Actor for Mass {
         0.5 * self.give
     }
 
+    #[inline(always)]
     fn step(&mut self, _sites: &[Site], advances: &mut [f64]) {
         self.before += self.increment;
         self.last_increment = self.increment;
         self.increment -= self.restoring * self.before + self.slowing * self.increment;
-        advances.fill(0.5 * (self.increment + self.last_increment));
+        let advance = 0.5 * (self.increment + self.last_increment);
+        // A bead or a link in a chain has two ports, and a loop costs more than they do.
+        match advances {
+            [first, second] => (*first, *second) = (advance, advance),
+            _ => advances.fill(advance),
+        }
     }
 
+    #[inline(always)]
     fn push(&mut self, _sites: &[Site], forces: &[f64]) {
-        self.increment += self.give * forces.iter().sum::<f64>();
+        self.increment += self.give * if let [first, second] = forces { first + second } else { forces.iter().sum() };
     }
 
     fn read(&self, _site: &Site, quantity: Quantity) -> f64 {

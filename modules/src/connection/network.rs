@@ -34,6 +34,9 @@ pub struct Network {
 }
 
 impl Network {
+    /// A port that advances this many metres in a tick is as good as infinite.
+    pub const RUNAWAY: f64 = 1e12;
+
     /// `spans` gives each actor's ports, numbered on from 0, and `ends` each joint's two. Every port has
     /// one joint, and the number after the last stands for the ground. Joints that meet should be near
     /// each other in the list.
@@ -106,12 +109,16 @@ impl Network {
     }
 
     /// Finds the force on each port from each port's free advance. Both slices end with the ground.
-    pub fn solve(&mut self, advances: &[f64], forces: &mut [f64]) {
-        dispatch!(self.setup.simd, simd => self.solve_with(simd, advances, forces));
+    /// Returns false, and does nothing, if an advance has run away.
+    pub fn solve(&mut self, advances: &[f64], forces: &mut [f64]) -> bool {
+        dispatch!(self.setup.simd, simd => self.solve_with(simd, advances, forces))
     }
 
     #[inline(always)]
-    fn solve_with<S: Simd>(&mut self, simd: S, advances: &[f64], forces: &mut [f64]) {
+    fn solve_with<S: Simd>(&mut self, simd: S, advances: &[f64], forces: &mut [f64]) -> bool {
+        if !advances.iter().fold(true, |sound, advance| sound & (advance.abs() < Self::RUNAWAY)) {
+            return false;
+        }
         let zones = &self.grouping.zones;
         let (packs, laws) = (&mut self.packs[..zones.tangled.end], &mut self.laws[..zones.tangled.end]);
         for (pack, ends) in packs.iter_mut().zip(&self.lane_ends) {
@@ -165,6 +172,7 @@ impl Network {
                 (forces[a as usize], forces[b as usize]) = (-force, force);
             }
         }
+        true
     }
 
     /// Stored energy in joules.

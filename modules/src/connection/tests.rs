@@ -2,7 +2,7 @@
 
 use thrum_protocol::{Params, Schema, Setting};
 
-use crate::{Actor, CONNECTION_TYPES, ConnectionType, MODULE_TYPES, Network, Quantity, Setup, Site, Steering};
+use crate::{Body, CONNECTION_TYPES, ConnectionType, MODULE_TYPES, Network, Quantity, Setup, Site, Steering};
 
 const RATE: f64 = 48_000.0;
 
@@ -16,7 +16,7 @@ fn params(schema: &'static Schema, keys: Keys<'_>, more: &[Setting]) -> Params {
 
 /// Actors whose joints all meet the ground or the last of them.
 struct Rig {
-    actors: Vec<Box<dyn Actor>>,
+    actors: Vec<Body>,
     sites: Vec<Site>,
     network: Network,
     forces: Vec<f64>,

@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::f64::consts::TAU;
 
-use fearless_simd::{Level, Simd, dispatch};
+use fearless_simd::{Simd, dispatch};
 
 use super::kernel::{self, Fused};
 use super::lanes::Lanes;
@@ -15,14 +15,13 @@ use crate::{Actor, Loads, Point, Quantity, Setup, Site, Values};
 
 /// What a tick touches comes first, to share cache lines.
 #[repr(C, align(64))]
-pub(super) struct Line<R> {
+pub(crate) struct Line<R> {
     /// The increments, then the rises of one step ago, each as long as `lanes`.
     state: Aligned<R>,
     lanes: Lanes,
     fused: Fused<R>,
     /// An inner node's increment for each newton: k²/ρAh(1 + σ₀k).
     give: R,
-    simd: Level,
     /// Whether a step is the fused kernel and nothing more.
     simple: bool,
 
@@ -58,7 +57,6 @@ impl<R: Real> Line<R> {
             lanes,
             fused: Fused::new(&grid, lanes),
             give: R::default(),
-            simd: setup.simd,
             simple: fused && !setup.metered,
             origin: 0.0,
             grid,
@@ -128,45 +126,57 @@ impl<R: Real> Line<R> {
     }
 
     #[inline(always)]
-    fn step_with<S: Simd>(&mut self, simd: S, sites: &[Site], advances: &mut [f64]) {
+    pub(crate) fn is_simple(&self) -> bool {
+        self.simple
+    }
+
+    /// [`Actor::step`] with the fused kernel.
+    #[inline(always)]
+    pub(crate) fn step_simply<S: Simd>(&mut self, simd: S, sites: &[Site], advances: &mut [f64]) {
         let (increments, rises) = self.state.split_at_mut(self.lanes.len());
-        for (site, advance) in sites.iter().zip(&mut *advances) {
-            *advance = weigh(increments, site).into();
+        read_before(increments, sites, advances);
+        self.fused.step(simd, increments, rises);
+        read_after(increments, sites, advances);
+    }
+
+    /// [`Actor::push`] where every node that moves has the same mass.
+    #[inline(always)]
+    pub(crate) fn push_simply(&mut self, sites: &[Site], forces: &[f64]) {
+        let (give, increments) = (self.give, &mut *self.state);
+        for (site, &force) in sites.iter().zip(forces) {
+            site.add(increments, [give * R::of(force); 4]);
         }
-        if !self.simple {
-            self.origin += increments[0].into();
-            if self.setup.metered {
-                let before = self.motion.increments[..=self.grid.cells].iter_mut();
-                before.zip(self.lanes.slots()).for_each(|(to, slot)| *to = increments[slot].into());
-            }
-        }
-        if self.lanes.width() > 1 {
-            self.fused.step(simd, increments, rises);
-        } else {
-            let band = &mut self.motion.band;
-            kernel::step_plain(&self.grid, increments, rises, [&mut band.moments, &mut band.shears]);
-        }
-        for (site, advance) in sites.iter().zip(advances) {
-            *advance = 0.5 * (*advance + weigh(increments, site).into());
-        }
+    }
+
+    #[inline(always)]
+    fn step_plainly(&mut self, sites: &[Site], advances: &mut [f64]) {
+        let ((increments, rises), band) = (self.state.split_at_mut(self.lanes.len()), &mut self.motion.band);
+        read_before(increments, sites, advances);
+        self.origin += increments[0].into();
+        kernel::step_plain(&self.grid, increments, rises, [&mut band.moments, &mut band.shears]);
+        read_after(increments, sites, advances);
+    }
+}
+
+/// A port advances by the mean of its increments before and after a step.
+#[inline(always)]
+fn read_before<R: Real>(increments: &[R], sites: &[Site], advances: &mut [f64]) {
+    for (site, advance) in sites.iter().zip(advances) {
+        *advance = site.read(increments).into();
     }
 }
 
 #[inline(always)]
-fn weigh<R: Real>(field: &[R], site: &Site) -> R {
-    let term = |i: usize| field[usize::from(site.slots[i])] * R::from(site.weights[i]);
-    (term(0) + term(1)) + (term(2) + term(3))
+fn read_after<R: Real>(increments: &[R], sites: &[Site], advances: &mut [f64]) {
+    for (site, advance) in sites.iter().zip(advances) {
+        *advance = 0.5 * (*advance + site.read(increments).into());
+    }
 }
 
 impl<R: Real> Actor for Line<R> {
     fn site(&self, point: Point) -> Site {
         let (node, weights) = self.grid.weights(point[0]);
-        Site {
-            x: point[0] as f32,
-            node: node as u32,
-            slots: [0, 1, 2, 3].map(|i| self.lanes.slot(node + i) as u16),
-            weights,
-        }
+        Site::new(point[0], node, weights, |node| self.lanes.slot(node))
     }
 
     fn mobility(&self, a: &Site, b: &Site) -> f64 {
@@ -177,27 +187,28 @@ impl<R: Real> Actor for Line<R> {
     }
 
     fn step(&mut self, sites: &[Site], advances: &mut [f64]) {
-        dispatch!(self.simd, simd => self.step_with(simd, sites, advances));
+        if self.setup.metered {
+            let before = self.motion.increments[..=self.grid.cells].iter_mut();
+            before.zip(self.lanes.slots()).for_each(|(to, slot)| *to = self.state[slot].into());
+        }
+        if self.lanes.width() > 1 {
+            dispatch!(self.setup.simd, simd => self.step_simply(simd, sites, advances));
+        } else {
+            dispatch!(self.setup.simd, _ => self.step_plainly(sites, advances));
+        }
     }
 
     fn push(&mut self, sites: &[Site], forces: &[f64]) {
-        let increments = &mut *self.state;
         for (site, &force) in sites.iter().zip(forces) {
-            let mut kicks = site.weights.map(|weight| self.give * R::of(force) * R::from(weight));
-            if !self.simple {
-                // Only a free end's node has a weight and is not of unit mass.
-                kicks[0] *= R::of(self.grid.freedom(site.node as usize));
-                kicks[3] *= R::of(self.grid.freedom(site.node as usize + 3));
-            }
-            for (slot, kick) in site.slots.into_iter().zip(kicks) {
-                increments[usize::from(slot)] += kick;
-            }
+            let (kick, node) = (self.give * R::of(force), usize::from(site.node));
+            let at_edge = |node: usize| kick * R::of(self.grid.freedom(node));
+            site.add(&mut self.state, [at_edge(node), kick, kick, at_edge(node + 3)]);
         }
     }
 
     fn read(&self, site: &Site, quantity: Quantity) -> f64 {
         match quantity {
-            Quantity::Velocity => weigh(&self.state, site).into() * self.setup.samplerate,
+            Quantity::Velocity => site.read(&self.state).into() * self.setup.samplerate,
             Quantity::Displacement => {
                 let nodes = self.nodes().skip(site.node as usize);
                 site.weights.iter().zip(nodes).map(|(&weight, (position, _))| f64::from(weight) * position).sum()

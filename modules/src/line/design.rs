@@ -6,7 +6,7 @@ use thrum_protocol::{Error, Setting};
 
 use super::actor::Line;
 use super::{End, FEWEST_CELLS, Grid};
-use crate::{Actor, Design, Excitation, Gesture, Knobs, Point, Setup, Values};
+use crate::{Body, Design, Excitation, Gesture, Knobs, Point, Setup, Values};
 
 /// Past this, one line alone would not play live, and its regridding would lose precision.
 const MOST_CELLS: usize = 20_000;
@@ -183,9 +183,9 @@ impl Design for LineDesign {
         if self.precise() { Line::<f64>::bytes(room) } else { Line::<f32>::bytes(room) }
     }
 
-    fn build(&self, room: usize) -> Box<dyn Actor> {
+    fn build(&self, room: usize) -> Body {
         let room = room.max(self.grid.cells);
-        if self.precise() { Box::new(Line::<f64>::new(self, room)) } else { Box::new(Line::<f32>::new(self, room)) }
+        if self.precise() { Body::new(Line::<f64>::new(self, room)) } else { Body::string(Line::new(self, room)) }
     }
 
     fn derived(&self) -> Vec<Setting> {

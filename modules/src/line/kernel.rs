@@ -16,8 +16,8 @@ pub(super) struct Fused<R> {
     slowing: R,
     /// How much more than μ² the bending at an end is.
     hinge: R,
-    /// The slots of nodes 1, N − 1, N and N + 1.
-    edges: [u16; 4],
+    /// The slots of nodes N − 1, N and N + 1.
+    edges: [u16; 3],
 }
 
 impl<R: Real> Fused<R> {
@@ -30,74 +30,76 @@ impl<R: Real> Fused<R> {
             friction: solved(grid.friction),
             slowing: solved(-2.0 * grid.drag),
             hinge: bending * R::of(grid.hinge(0) - 1.0),
-            edges: [1, grid.cells - 1, grid.cells, grid.cells + 1].map(|node| lanes.slot(node) as u16),
+            edges: [grid.cells - 1, grid.cells, grid.cells + 1].map(|node| lanes.slot(node) as u16),
         }
     }
 
     /// Takes a step in one pass. The slices are as long as the [`Lanes`], and zero past the last node.
     #[inline(always)]
     pub(super) fn step<S: Simd>(&self, simd: S, increments: &mut [R], rises: &mut [R]) {
+        let rises = &mut rises[..increments.len()];
         self.sweep::<S, R::Native<S>>(simd, increments, rises);
         // The sweep took the ends for inner nodes. Put right their moments, and hold them still.
-        let [second, last_but_one, last, beyond] = self.edges.map(usize::from);
+        let (second, last_but_one) = (R::Native::<S>::LEN, usize::from(self.edges[0]));
         increments[second] -= self.hinge * rises[0];
         increments[last_but_one] += self.hinge * rises[last_but_one];
-        (increments[0], increments[last], increments[beyond]) = Default::default();
+        for held in [0, self.edges[1], self.edges[2]] {
+            increments[usize::from(held)] = R::default();
+        }
     }
 
     #[inline(always)]
     fn sweep<S: Simd, V: SimdFloat<S, Element = R>>(&self, simd: S, increments: &mut [R], rises: &mut [R]) {
-        let (width, zero) = (V::LEN, R::default());
-        let last = increments.len() - width;
-        let rises = &mut rises[..increments.len()];
+        let (zero, width) = (R::default(), V::LEN);
+        let (tension, bending) = (V::splat(simd, self.tension), V::splat(simd, self.bending));
+        let (friction, slowing) = (V::splat(simd, self.friction), V::splat(simd, self.slowing));
+        let Some(last_but_one) = increments.len().checked_sub(2 * width) else { return };
+        let (last, rises) = (last_but_one + width, &mut rises[..increments.len()]);
 
-        // The last row is strained first, since each piece's first node needs the shear at the end of
-        // the piece before.
-        let [first, second] = [load::<S, V>(simd, increments, 0), load(simd, increments, width)];
-        let [before_last, at_last] = [load::<S, V>(simd, increments, last - width), load(simd, increments, last)];
-        let last_change = first.shift_elements_left::<1>(zero) - at_last;
-        let last_rise = load::<S, V>(simd, rises, last) + last_change;
-        let last_bend = last_rise - (load::<S, V>(simd, rises, last - width) + (at_last - before_last));
-        let mut change = second - first;
-        let mut rise = load::<S, V>(simd, rises, 0) + change;
-        let mut bend = rise - last_rise.shift_elements_right::<1>(zero);
-        let last_shear = self.shear(last_rise, last_change, last_bend - bend.shift_elements_left::<1>(zero));
+        // A cell's shear is its `pull`, which needs nothing to its right, less μ² times the next bend.
+        // Each piece's first node needs the shear at the end of the piece before, so that comes first.
+        let (first, mut next): (V, V) = (load(simd, increments, 0), load(simd, increments, width));
+        let (before_last, at_last): (V, V) = (load(simd, increments, last_but_one), load(simd, increments, last));
+        let (change, last_change) = (next - first, first.shift_elements_left::<1>(zero) - at_last);
+        let mut rise = change + load::<S, V>(simd, rises, 0);
+        let last_rise = last_change + load::<S, V>(simd, rises, last);
+        let bend = rise - last_rise.shift_elements_right::<1>(zero);
+        let last_bend = last_rise - (at_last - before_last + load::<S, V>(simd, rises, last_but_one));
+        let last_pull = last_bend.mul_add(bending, last_rise.mul_add(tension, last_change * friction));
+        let last_shear = (-bending).mul_add(bend.shift_elements_left::<1>(zero), last_pull);
+        let mut pull = bend.mul_add(bending, rise.mul_add(tension, change * friction));
+        let mut shear_behind = last_shear.shift_elements_right::<1>(zero);
         rise.store_slice(&mut rises[..width]);
-        last_rise.store_slice(&mut rises[last..]);
+        last_rise.store_slice(&mut rises[last..][..width]);
 
-        let (mut here, mut next, mut shear_behind) = (first, second, last_shear.shift_elements_right::<1>(zero));
-        let mut at = 0;
-        while at + width < last {
-            let ahead = load::<S, V>(simd, increments, at + 2 * width);
-            let next_change = ahead - next;
-            let next_rise = load::<S, V>(simd, rises, at + width) + next_change;
-            next_rise.store_slice(&mut rises[at + width..][..width]);
-            let next_bend = next_rise - rise;
-            let shear = self.shear(rise, change, bend - next_bend);
-            self.advanced(here, shear - shear_behind).store_slice(&mut increments[at..][..width]);
-            (here, next, change, rise, bend, shear_behind) = (next, ahead, next_change, next_rise, next_bend, shear);
-            at += width;
+        let mut rows = increments.chunks_exact_mut(width);
+        let (Some(mut here), Some(mut following)) = (rows.next(), rows.next()) else { return };
+        for (ahead, rise_row) in rows.zip(rises[width..].chunks_exact_mut(width)) {
+            let change = V::from_slice(simd, ahead) - next;
+            let next_rise = V::from_slice(simd, rise_row) + change;
+            let bend = next_rise - rise;
+            let shear = (-bending).mul_add(bend, pull);
+            pull = bend.mul_add(bending, next_rise.mul_add(tension, change * friction));
+            next = V::from_slice(simd, ahead);
+            next_rise.store_slice(rise_row);
+            advance(simd, here, slowing, shear - shear_behind);
+            (here, following, rise, shear_behind) = (following, ahead, next_rise, shear);
         }
-        let shear = self.shear(rise, change, bend - last_bend);
-        self.advanced(here, shear - shear_behind).store_slice(&mut increments[last - width..last]);
-        self.advanced(at_last, last_shear - shear).store_slice(&mut increments[last..]);
-    }
-
-    /// q, from a cell's rise, its δv, and the curvature at its left less that at its right.
-    #[inline(always)]
-    fn shear<S: Simd, V: SimdFloat<S, Element = R>>(&self, rise: V, change: V, unbending: V) -> V {
-        unbending.mul_add(self.bending, rise.mul_add(self.tension, change * self.friction))
-    }
-
-    #[inline(always)]
-    fn advanced<S: Simd, V: SimdFloat<S, Element = R>>(&self, increment: V, force: V) -> V {
-        increment + increment.mul_add(self.slowing, force)
+        let shear = (-bending).mul_add(last_bend, pull);
+        advance(simd, here, slowing, shear - shear_behind);
+        advance(simd, following, slowing, last_shear - shear);
     }
 }
 
 #[inline(always)]
 fn load<S: Simd, V: SimdBase<S>>(simd: S, row: &[V::Element], at: usize) -> V {
     V::from_slice(simd, &row[at..][..V::LEN])
+}
+
+#[inline(always)]
+fn advance<S: Simd, V: SimdFloat<S>>(simd: S, increments: &mut [V::Element], slowing: V, force: V) {
+    let increment = V::from_slice(simd, increments);
+    (increment + increment.mul_add(slowing, force)).store_slice(increments);
 }
 
 /// The lanes in a vector of this precision.

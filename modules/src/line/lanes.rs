@@ -12,12 +12,14 @@ pub(super) struct Lanes {
     /// With a width of 1, the nodes are simply in order.
     width: u32,
     rows: u32,
+    len: u32,
 }
 
 impl Lanes {
     /// Room for the nodes, and for one past the end.
     pub(super) fn new(cells: usize, width: usize) -> Self {
-        Self { width: width as u32, rows: (cells + 2).div_ceil(width).max(FEWEST_ROWS) as u32 }
+        let (width, rows) = (width as u32, (cells + 2).div_ceil(width).max(FEWEST_ROWS) as u32);
+        Self { width, rows, len: width * rows }
     }
 
     pub(super) fn width(self) -> usize {
@@ -27,7 +29,7 @@ impl Lanes {
     /// How many numbers it covers.
     #[inline(always)]
     pub(super) fn len(self) -> usize {
-        (self.width * self.rows) as usize
+        self.len as usize
     }
 
     pub(super) fn slot(self, node: usize) -> usize {

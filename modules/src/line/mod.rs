@@ -22,6 +22,7 @@ mod lanes;
 mod motion;
 mod resample;
 
+pub(crate) use actor::Line;
 pub(crate) use band::{Mode, lowest_mode};
 pub(crate) use design::{Kind, LineDesign, Shape, Touch, figure};
 pub(crate) use grid::{End, FEWEST_CELLS, Grid};

@@ -1,6 +1,6 @@
 //! What passes between the scene and the engine.
 
-use thrum_modules::{Actor, Excitation};
+use thrum_modules::{Body, Excitation};
 
 use super::{Plan, Turn};
 
@@ -13,7 +13,7 @@ pub(crate) enum Message {
     Plan(Box<Plan>),
     Turn(Id, Turn),
     /// An actor with more room, to carry on a module's motion.
-    Grow(Id, Box<dyn Actor>),
+    Grow(Id, Body),
     /// Starts a part's fade. It stays, silent, until a plan leaves it out.
     Retire(Id),
     Excite(Id, Excitation),
@@ -40,7 +40,7 @@ pub(crate) struct Timed(pub u64, pub Message);
 pub(crate) enum Report {
     /// To be dropped off the audio thread.
     Plan(#[expect(dead_code)] Box<Plan>),
-    Actor(#[expect(dead_code)] Box<dyn Actor>),
+    Actor(#[expect(dead_code)] Body),
     /// The part began to fade at this sample.
     Retired(Id, u64),
     Synced(u64),

@@ -1,12 +1,12 @@
 //! The plan: which parts share an island. A new plan takes the living parts from the old one.
 
-use thrum_modules::Actor;
+use thrum_modules::Body;
 
 use super::island::Index;
 use super::{Feed, Id, Island, Layout, Link, Member, Pickup};
 
 pub(crate) enum Part {
-    Module(Box<dyn Actor>, Box<Member>),
+    Module(Body, Box<Member>),
     Link(Box<Link>),
     Feed(Box<Feed>),
     Pickup(Box<Pickup>),

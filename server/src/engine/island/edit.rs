@@ -1,6 +1,6 @@
 //! An island's answers to the scene's messages.
 
-use thrum_modules::{Actor, Excitation, Joint};
+use thrum_modules::{Body, Excitation, Joint};
 
 use super::{Index, Island};
 use crate::engine::Turn;
@@ -22,20 +22,21 @@ impl Island {
             Index::Feed(index) => return self.feeds[index].glides.turn(turn, now, silent),
             Index::Pickup(index) => {
                 self.pickups[index].turn(turn, now, silent);
-                return self.pickups[index].place(&*self.bodies[self.layout.pickups[index].1].actor, now);
+                return self.pickups[index].place(&*self.bodies[self.layout.pickups[index].1], now);
             }
         }
         self.stir();
     }
 
     /// Puts a roomier actor in a member's place, and leaves the old one in `actor`.
-    pub(in crate::engine) fn grow(&mut self, index: Index, actor: &mut Box<dyn Actor>, now: u64) {
+    pub(in crate::engine) fn grow(&mut self, index: Index, actor: &mut Body, now: u64) {
         if let Index::Member(index) = index {
             self.change_actors(
                 now,
                 |other, _| other == index,
                 |member, own, loads| {
                     member.hand_over(&**own, &mut **actor, loads);
+                    actor.ports = own.ports.clone();
                     std::mem::swap(own, actor);
                 },
             );
@@ -60,7 +61,7 @@ impl Island {
     pub(in crate::engine) fn excite(&mut self, index: Index, excitation: Excitation, now: u64) -> bool {
         let Index::Member(index) = index else { return false };
         self.wake();
-        self.members[index].excite(&*self.bodies[index].actor, excitation, now, self.setup.samplerate)
+        self.members[index].excite(&*self.bodies[index], excitation, now, self.setup.samplerate)
     }
 
     pub(in crate::engine) fn damp(&mut self, index: Index, start: u64, seconds: f64) {
@@ -72,7 +73,7 @@ impl Island {
 
     /// Brings everything to rest at once.
     pub(in crate::engine) fn silence(&mut self) {
-        self.bodies.iter_mut().for_each(|body| body.actor.reset());
+        self.bodies.iter_mut().for_each(|body| body.reset());
         self.members.iter_mut().for_each(|member| member.let_go());
         self.pickups.iter_mut().for_each(|pickup| pickup.forget());
         self.network.joints().fill(Joint::default());
@@ -85,7 +86,7 @@ impl Island {
     #[cold]
     pub(super) fn rescue(&mut self, index: usize) {
         let body = &mut self.bodies[index];
-        body.actor.reset();
+        body.reset();
         self.advances[body.ports.clone()].fill(0.0);
         self.members[index].let_go();
         (self.members[index].faulted, self.any_fault, self.steer_at) = (true, true, 0);

@@ -10,9 +10,7 @@ mod steer;
 mod tests;
 mod tick;
 
-use std::ops::Range;
-
-use thrum_modules::{Actor, Network, Setup, Site};
+use thrum_modules::{Body, Network, Setup, Site};
 
 pub(super) use self::moving::Index;
 pub(crate) use self::moving::Layout;
@@ -27,12 +25,6 @@ pub(crate) struct Energy {
     pub stored: f64,
     pub lost: f64,
     pub supplied: f64,
-}
-
-/// An actor, and which of the island's ports are its own.
-struct Body {
-    actor: Box<dyn Actor>,
-    ports: Range<usize>,
 }
 
 #[expect(clippy::vec_box, reason = "parts are boxed so that a new plan takes them without copying")]
@@ -103,7 +95,7 @@ impl Island {
     }
 
     pub(super) fn energy(&self) -> f64 {
-        self.bodies.iter().map(|body| body.actor.energy()).sum::<f64>() + self.network.energy()
+        self.bodies.iter().map(|body| body.energy()).sum::<f64>() + self.network.energy()
     }
 
     /// Whether it can be changed abruptly with nothing heard: it is silent, and under no load.

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use thrum_modules::Actor;
 
-use super::{Body, Island};
+use super::Island;
 use crate::engine::{Id, Member, Part};
 
 /// A part's place in its island.
@@ -66,7 +66,7 @@ impl Island {
         let resting = self.is_resting();
         for (body, mut member) in self.bodies.drain(..).zip(self.members.drain(..)) {
             (member.resting, member.joined) = (resting, !body.ports.is_empty());
-            give(member.id, Part::Module(body.actor, member));
+            give(member.id, Part::Module(body, member));
         }
         for (mut link, joint) in self.links.drain(..).zip(self.network.joints()) {
             link.joint = Some(*joint);
@@ -80,8 +80,9 @@ impl Island {
     pub(in crate::engine) fn occupy(&mut self, mut take: impl FnMut(Id) -> Option<Part>, now: u64) {
         for (id, _) in self.layout.parts() {
             match take(id) {
-                Some(Part::Module(actor, member)) => {
-                    self.bodies.push(Body { actor, ports: self.network.ports_of(self.bodies.len()) });
+                Some(Part::Module(mut body, member)) => {
+                    body.ports = self.network.ports_of(self.bodies.len());
+                    self.bodies.push(body);
                     self.members.push(member);
                 }
                 Some(Part::Link(link)) => self.links.push(link),
@@ -101,13 +102,13 @@ impl Island {
         }
         for (body, member) in self.bodies.iter_mut().zip(&self.members) {
             if !member.joined && !body.ports.is_empty() {
-                body.actor.recall();
+                body.recall();
             }
         }
         self.feeds.iter_mut().for_each(|feed| feed.life.fade_in(now));
         for (pickup, &(_, member)) in self.pickups.iter_mut().zip(&self.layout.pickups) {
             if std::mem::take(&mut pickup.is_new) {
-                pickup.place(&*self.bodies[member].actor, now);
+                pickup.place(&*self.bodies[member], now);
                 if !self.members[member].resting {
                     pickup.life.fade_in(now);
                 }
@@ -120,7 +121,7 @@ impl Island {
     pub(in crate::engine) fn bequeath(&mut self, index: Index, actor: &mut dyn Actor, heir: &mut Member, now: u64) {
         if let Index::Member(index) = index {
             self.members[index].resting = self.is_resting();
-            heir.succeed(actor, &self.members[index], &*self.bodies[index].actor, now);
+            heir.succeed(actor, &self.members[index], &*self.bodies[index], now);
         }
     }
 }

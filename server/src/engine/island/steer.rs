@@ -1,7 +1,7 @@
 //! The work between ticks: ramps, moving points, and falling asleep. It happens at events and on a
 //! fixed grid of sample numbers.
 
-use thrum_modules::{Actor, ConnectionType, Loads, Quantity};
+use thrum_modules::{Body, ConnectionType, Loads, Quantity};
 
 use super::Island;
 use crate::engine::Member;
@@ -60,16 +60,16 @@ impl Island {
         &mut self,
         now: u64,
         chosen: impl Fn(usize, &Member) -> bool,
-        mut change: impl FnMut(&mut Member, &mut Box<dyn Actor>, Loads<'_>),
+        mut change: impl FnMut(&mut Member, &mut Body, Loads<'_>),
     ) {
         for (index, (body, member)) in self.bodies.iter_mut().zip(&mut self.members).enumerate() {
             if chosen(index, member) {
                 // The layout lists pickups in the order of their members.
                 let [first, end] = [index, index + 1].map(|bound| self.layout.pickups.partition_point(|p| p.1 < bound));
-                self.pickups[first..end].iter_mut().for_each(|pickup| pickup.before_change(&*body.actor));
+                self.pickups[first..end].iter_mut().for_each(|pickup| pickup.before_change(&**body));
                 let loads = Loads { sites: &self.sites[body.ports.clone()], forces: &self.forces[body.ports.clone()] };
-                change(member, &mut body.actor, loads);
-                self.pickups[first..end].iter_mut().for_each(|pickup| pickup.after_change(&*body.actor, now));
+                change(member, body, loads);
+                self.pickups[first..end].iter_mut().for_each(|pickup| pickup.after_change(&**body, now));
             }
         }
     }
@@ -83,7 +83,7 @@ impl Island {
             let next_points = ConnectionType::points(&link.glides.at(times[1]));
             let [at_a, at_b] = [(Some(a), 0), (b, 1)].map(|(member, end)| {
                 member.map_or(0.0, |member| {
-                    let actor = &self.bodies[member].actor;
+                    let actor = &self.bodies[member];
                     self.sites[ports[end]] = actor.site(points[end]);
                     if points[end] != next_points[end] {
                         self.travelling.push(Traveller { link: index, end, member });
@@ -109,9 +109,9 @@ impl Island {
         for &Traveller { link, end, member } in &self.travelling {
             let (port, points) =
                 (self.network.ends_of(link)[end], ConnectionType::points(&self.links[link].glides.at(time)));
-            self.sites[port] = self.bodies[member].actor.site(points[end]);
+            self.sites[port] = self.bodies[member].site(points[end]);
             let mobility =
-                |member: usize, a: usize, b: usize| self.bodies[member].actor.mobility(&self.sites[a], &self.sites[b]);
+                |member: usize, a: usize, b: usize| self.bodies[member].mobility(&self.sites[a], &self.sites[b]);
             apart = apart && self.network.move_port(member, port, mobility);
         }
         if !apart {
@@ -123,14 +123,14 @@ impl Island {
     }
 
     pub(super) fn arrange(&mut self) {
-        self.network.arrange(|member, a, b| self.bodies[member].actor.mobility(&self.sites[a], &self.sites[b]));
+        self.network.arrange(|member, a, b| self.bodies[member].mobility(&self.sites[a], &self.sites[b]));
     }
 
     /// Looks at each module once in a while, to rescue any that is not finite, and to sleep in silence.
     pub(super) fn look(&mut self) {
         let mut activity: f64 = 0.0;
         for index in 0..self.bodies.len() {
-            let own = self.bodies[index].actor.activity();
+            let own = self.bodies[index].activity();
             if own.is_finite() {
                 activity = activity.max(own);
             } else {

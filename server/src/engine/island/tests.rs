@@ -43,9 +43,9 @@ fn only_the_module_that_went_non_finite_is_reset_and_reported() {
         let mut energy_before = 0.0;
         for start in (0..2048).step_by(256) {
             if start == 512 {
-                energy_before = island.bodies[1].actor.energy();
-                let site = island.bodies[0].actor.site([0.6; 3]);
-                island.bodies[0].actor.push(&[site], &[poison]);
+                energy_before = island.bodies[1].energy();
+                let site = island.bodies[0].site([0.6; 3]);
+                island.bodies[0].push(&[site], &[poison]);
             }
             let mut output = [0.0; 512];
             let mut span = Span { start, frames: 256, input: &[], inputs: 0, output: &mut output, channels: 2 };
@@ -55,7 +55,7 @@ fn only_the_module_that_went_non_finite_is_reset_and_reported() {
             assert!(output.iter().all(|sample| sample.is_finite()));
         }
         assert_eq!(faults, [Id(0)]);
-        assert!(island.bodies[0].actor.energy() < 1e-3 * energy_before);
-        assert!(island.bodies[1].actor.energy() > 0.5 * energy_before, "its neighbour rings on");
+        assert!(island.bodies[0].energy() < 1e-3 * energy_before);
+        assert!(island.bodies[1].energy() > 0.5 * energy_before, "its neighbour rings on");
     }
 }

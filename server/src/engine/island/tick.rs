@@ -1,13 +1,10 @@
 //! The inner loop. Each tick steps the actors, solves the connections and applies their forces.
 
-use thrum_modules::{Quantity, Site};
+use thrum_modules::{Body, Network, Quantity, Site};
 
 use super::Island;
 use super::steer::CALM;
 use crate::engine::Span;
-
-/// A port that advances this many metres in a tick is as good as infinite.
-const RUNAWAY: f64 = 1e12;
 
 impl Island {
     /// Runs a span, and leaves its sound in the pickups.
@@ -68,20 +65,16 @@ impl Island {
         if handled && self.setup.metered {
             self.note_pushes(span, frame, time);
         }
-        for body in &mut self.bodies {
-            body.actor.step(&self.sites[body.ports.clone()], &mut self.advances[body.ports.clone()]);
-        }
+        Body::step_all(&mut self.bodies, &self.sites, &mut self.advances, &self.setup);
         if handled {
             self.each_outside_force(span, frame, time, Self::push_from_outside);
         }
         if !self.sites.is_empty() {
-            if !self.advances.iter().fold(true, |sound, advance| sound & (advance.abs() < RUNAWAY)) {
+            if !self.network.solve(&self.advances, &mut self.forces) {
                 self.rescue_runaways();
+                self.network.solve(&self.advances, &mut self.forces);
             }
-            self.network.solve(&self.advances, &mut self.forces);
-            for body in &mut self.bodies {
-                body.actor.push(&self.sites[body.ports.clone()], &self.forces[body.ports.clone()]);
-            }
+            Body::push_all(&mut self.bodies, &self.sites, &self.forces, &self.setup);
         }
         if self.setup.metered {
             self.meter();
@@ -91,7 +84,7 @@ impl Island {
         }
         for index in 0..self.pickups.len() {
             let member = self.layout.pickups[index].1;
-            if !self.pickups[index].listen(&*self.bodies[member].actor, time, frame) {
+            if !self.pickups[index].listen(&*self.bodies[member], time, frame) {
                 self.rescue(member);
             }
         }
@@ -108,7 +101,7 @@ impl Island {
         }
         for index in 0..self.feeds.len() {
             let member = self.layout.feeds[index].1;
-            let (site, force) = self.feeds[index].force(&*self.bodies[member].actor, span, frame);
+            let (site, force) = self.feeds[index].force(&*self.bodies[member], span, frame);
             visit(self, member, site, force);
         }
     }
@@ -116,16 +109,16 @@ impl Island {
     /// A force that is known beforehand is part of the free advance that the connections see.
     fn push_from_outside(&mut self, member: usize, site: Site, force: f64) {
         let body = &mut self.bodies[member];
-        body.actor.push(&[site], &[force]);
+        body.push(&[site], &[force]);
         for port in body.ports.clone() {
-            self.advances[port] += force * body.actor.mobility(&self.sites[port], &site);
+            self.advances[port] += force * body.mobility(&self.sites[port], &site);
         }
     }
 
     fn apply_dampers(&mut self, time: u64) {
         for &index in &self.handled {
             if let Some(gain) = self.members[index].damping(time, self.setup.samplerate) {
-                let actor = &mut self.bodies[index].actor;
+                let actor = &mut self.bodies[index];
                 if self.setup.metered {
                     self.account.lost += (1.0 - gain * gain) * actor.energy();
                 }
@@ -137,7 +130,7 @@ impl Island {
     #[cold]
     fn rescue_runaways(&mut self) {
         for index in 0..self.bodies.len() {
-            if !self.advances[self.bodies[index].ports.clone()].iter().all(|advance| advance.abs() < RUNAWAY) {
+            if !self.advances[self.bodies[index].ports.clone()].iter().all(|advance| advance.abs() < Network::RUNAWAY) {
                 self.rescue(index);
             }
         }
@@ -146,7 +139,7 @@ impl Island {
     #[cold]
     fn note_pushes(&mut self, span: &Span<'_>, frame: usize, time: u64) {
         self.each_outside_force(span, frame, time, |island, member, site, force| {
-            let velocity = island.bodies[member].actor.read(&site, Quantity::Velocity);
+            let velocity = island.bodies[member].read(&site, Quantity::Velocity);
             island.pushes.push((member, site, force, velocity));
         });
     }
@@ -155,9 +148,9 @@ impl Island {
     #[cold]
     fn meter(&mut self) {
         for (member, site, force, before) in self.pushes.drain(..) {
-            let after = self.bodies[member].actor.read(&site, Quantity::Velocity);
+            let after = self.bodies[member].read(&site, Quantity::Velocity);
             self.account.supplied += force * 0.5 * (before + after) / self.setup.samplerate;
         }
-        self.account.lost += self.bodies.iter().map(|body| body.actor.dissipated()).sum::<f64>();
+        self.account.lost += self.bodies.iter().map(|body| body.dissipated()).sum::<f64>();
     }
 }

@@ -1,0 +1,101 @@
+//! Stepping all the actors of an island in one go.
+
+use std::ops::{Deref, DerefMut, Range};
+
+use fearless_simd::{Simd, dispatch};
+
+use crate::line::Line;
+use crate::mass::Mass;
+use crate::{Actor, Setup, Site};
+
+/// An actor, and which of its island's ports are its own.
+pub struct Body {
+    actor: Form,
+    pub ports: Range<usize>,
+}
+
+/// Networks hold strings and masses by the dozen, and each takes less time to step than to call through
+/// a pointer. So those two are known by name, and inlined. Any other actor is simply boxed.
+enum Form {
+    String(Box<Line<f32>>),
+    Mass(Box<Mass>),
+    Other(Box<dyn Actor>),
+}
+
+impl Body {
+    pub(crate) fn new(actor: impl Actor) -> Self {
+        Self::of(Form::Other(Box::new(actor)))
+    }
+
+    pub(crate) fn string(line: Line<f32>) -> Self {
+        Self::of(Form::String(Box::new(line)))
+    }
+
+    pub(crate) fn mass(mass: Mass) -> Self {
+        Self::of(Form::Mass(Box::new(mass)))
+    }
+
+    fn of(actor: Form) -> Self {
+        Self { actor, ports: 0..0 }
+    }
+
+    /// [`Actor::step`] for each body, on its own share of the sites and advances.
+    pub fn step_all(bodies: &mut [Self], sites: &[Site], advances: &mut [f64], setup: &Setup) {
+        dispatch!(setup.simd, simd => step_all(simd, bodies, sites, advances));
+    }
+
+    /// [`Actor::push`] for each body, on its own share of the sites and forces.
+    pub fn push_all(bodies: &mut [Self], sites: &[Site], forces: &[f64], setup: &Setup) {
+        dispatch!(setup.simd, _ => push_all(bodies, sites, forces));
+    }
+}
+
+#[inline(always)]
+fn step_all<S: Simd>(simd: S, bodies: &mut [Body], sites: &[Site], advances: &mut [f64]) {
+    let advances = &mut advances[..sites.len()];
+    for Body { actor, ports } in bodies {
+        let (sites, advances) = (&sites[ports.clone()], &mut advances[ports.clone()]);
+        match actor {
+            Form::String(line) if line.is_simple() => line.step_simply(simd, sites, advances),
+            Form::String(line) => line.step(sites, advances),
+            Form::Mass(mass) => mass.step(sites, advances),
+            Form::Other(actor) => actor.step(sites, advances),
+        }
+    }
+}
+
+#[inline(always)]
+fn push_all(bodies: &mut [Body], sites: &[Site], forces: &[f64]) {
+    let forces = &forces[..sites.len()];
+    for Body { actor, ports } in bodies {
+        let (sites, forces) = (&sites[ports.clone()], &forces[ports.clone()]);
+        match actor {
+            Form::String(line) if line.is_simple() => line.push_simply(sites, forces),
+            Form::String(line) => line.push(sites, forces),
+            Form::Mass(mass) => mass.push(sites, forces),
+            Form::Other(actor) => actor.push(sites, forces),
+        }
+    }
+}
+
+impl Deref for Body {
+    type Target = dyn Actor;
+
+    fn deref(&self) -> &Self::Target {
+        match &self.actor {
+            Form::String(line) => &**line,
+            Form::Mass(mass) => &**mass,
+            Form::Other(actor) => &**actor,
+        }
+    }
+}
+
+impl DerefMut for Body {
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        match &mut self.actor {
+            Form::String(line) => &mut **line,
+            Form::Mass(mass) => &mut **mass,
+            Form::Other(actor) => &mut **actor,
+        }
+    }
+}
