@@ -16,9 +16,10 @@ pub struct Body {
 
 /// Networks hold strings and masses by the dozen, and each takes less time to step than to call through
 /// a pointer. So those two are known by name, and inlined. Any other actor is simply boxed.
+#[repr(u8)]
 enum Form {
-    String(Box<Line<f32>>),
-    Mass(Box<Mass>),
+    String(Line<f32>),
+    Mass(Mass),
     Other(Box<dyn Actor>),
 }
 
@@ -28,11 +29,11 @@ impl Body {
     }
 
     pub(crate) fn string(line: Line<f32>) -> Self {
-        Self::of(Form::String(Box::new(line)))
+        if line.is_simple() { Self::of(Form::String(line)) } else { Self::new(line) }
     }
 
     pub(crate) fn mass(mass: Mass) -> Self {
-        Self::of(Form::Mass(Box::new(mass)))
+        Self::of(Form::Mass(mass))
     }
 
     fn of(actor: Form) -> Self {
@@ -46,32 +47,36 @@ impl Body {
 
     /// [`Actor::push`] for each body, on its own share of the sites and forces.
     pub fn push_all(bodies: &mut [Self], sites: &[Site], forces: &[f64], setup: &Setup) {
-        dispatch!(setup.simd, _ => push_all(bodies, sites, forces));
+        dispatch!(setup.simd, simd => push_all(simd, bodies, sites, forces));
     }
 }
 
 #[inline(always)]
 fn step_all<S: Simd>(simd: S, bodies: &mut [Body], sites: &[Site], advances: &mut [f64]) {
     let advances = &mut advances[..sites.len()];
-    for Body { actor, ports } in bodies {
+    for Body { actor, ports } in &mut *bodies {
         let (sites, advances) = (&sites[ports.clone()], &mut advances[ports.clone()]);
         match actor {
-            Form::String(line) if line.is_simple() => line.step_simply(simd, sites, advances),
-            Form::String(line) => line.step(sites, advances),
+            Form::String(line) => line.begin_step(simd, sites, advances),
             Form::Mass(mass) => mass.step(sites, advances),
             Form::Other(actor) => actor.step(sites, advances),
+        }
+    }
+    // A pass of its own, so that no string waits for its own stores before the next can start.
+    for Body { actor, ports } in bodies.iter_mut().rev() {
+        if let Form::String(line) = actor {
+            line.end_step(simd, &sites[ports.clone()], &mut advances[ports.clone()]);
         }
     }
 }
 
 #[inline(always)]
-fn push_all(bodies: &mut [Body], sites: &[Site], forces: &[f64]) {
+fn push_all<S: Simd>(simd: S, bodies: &mut [Body], sites: &[Site], forces: &[f64]) {
     let forces = &forces[..sites.len()];
     for Body { actor, ports } in bodies {
         let (sites, forces) = (&sites[ports.clone()], &forces[ports.clone()]);
         match actor {
-            Form::String(line) if line.is_simple() => line.push_simply(sites, forces),
-            Form::String(line) => line.push(sites, forces),
+            Form::String(line) => line.push_simply(simd, sites, forces),
             Form::Mass(mass) => mass.push(sites, forces),
             Form::Other(actor) => actor.push(sites, forces),
         }
@@ -83,8 +88,8 @@ impl Deref for Body {
 
     fn deref(&self) -> &Self::Target {
         match &self.actor {
-            Form::String(line) => &**line,
-            Form::Mass(mass) => &**mass,
+            Form::String(line) => line,
+            Form::Mass(mass) => mass,
             Form::Other(actor) => &**actor,
         }
     }
@@ -93,8 +98,8 @@ impl Deref for Body {
 impl DerefMut for Body {
     fn deref_mut(&mut self) -> &mut Self::Target {
         match &mut self.actor {
-            Form::String(line) => &mut **line,
-            Form::Mass(mass) => &mut **mass,
+            Form::String(line) => line,
+            Form::Mass(mass) => mass,
             Form::Other(actor) => &mut **actor,
         }
     }

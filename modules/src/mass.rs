@@ -100,9 +100,7 @@ impl Design for MassDesign {
     }
 }
 
-/// What a tick touches comes first, to share a cache line.
 #[derive(Default)]
-#[repr(C, align(64))]
 pub(crate) struct Mass {
     /// The displacement one step ago.
     before: f64,

@@ -1,8 +1,7 @@
 //! What the vector kernels share: the choice of instruction set, and helpers for one source that
 //! runs at any width and either precision.
 
-use std::ops::{Deref, DerefMut};
-
+use aligned_vec::{ABox, AVec, ConstAlign};
 use fearless_simd::{Level, SimdFloatElement, f64x8, prelude::*, u64x8};
 
 /// The best instruction set that this processor has. `THRUM_SIMD` can name a lesser one.
@@ -34,11 +33,17 @@ pub(crate) fn levels() -> Vec<(&'static str, Level)> {
 }
 
 /// The precision of a grid.
-pub(crate) trait Real: SimdFloatElement + From<f32> + Into<f64> + Send + 'static {
+pub(crate) trait Real: SimdFloatElement + From<f32> + Into<f64> + Send + Sync + 'static {
     fn of(value: f64) -> Self;
+    fn fused_mul_add(self, a: Self, b: Self) -> Self;
 }
 
 impl Real for f32 {
+    #[inline(always)]
+    fn fused_mul_add(self, a: Self, b: Self) -> Self {
+        self.mul_add(a, b)
+    }
+
     #[inline(always)]
     fn of(value: f64) -> Self {
         value as f32
@@ -47,42 +52,51 @@ impl Real for f32 {
 
 impl Real for f64 {
     #[inline(always)]
+    fn fused_mul_add(self, a: Self, b: Self) -> Self {
+        self.mul_add(a, b)
+    }
+
+    #[inline(always)]
     fn of(value: f64) -> Self {
         value
+    }
+}
+
+/// Scalar arithmetic that fuses a multiply and an add wherever that is one instruction.
+pub(crate) trait Arithmetic: Copy {
+    fn mul_add<R: Real>(self, a: R, b: R, c: R) -> R;
+}
+
+/// Outside a kernel.
+#[derive(Clone, Copy)]
+pub(crate) struct Plain;
+
+impl Arithmetic for Plain {
+    #[inline(always)]
+    fn mul_add<R: Real>(self, a: R, b: R, c: R) -> R {
+        a * b + c
+    }
+}
+
+/// Inside a kernel for this instruction set.
+#[derive(Clone, Copy)]
+pub(crate) struct Within<S>(pub S);
+
+impl<S: Simd> Arithmetic for Within<S> {
+    #[inline(always)]
+    fn mul_add<R: Real>(self, a: R, b: R, c: R) -> R {
+        if cfg!(target_arch = "aarch64") || S::f32s::LEN > 4 { a.fused_mul_add(b, c) } else { a * b + c }
     }
 }
 
 /// The most lanes in any vector.
 pub(crate) const WIDEST: usize = 16;
 
-/// Zeroed numbers that start on a cache line.
-pub(crate) struct Aligned<R> {
-    storage: Vec<R>,
-    start: usize,
-}
+/// Numbers that start on a cache line.
+pub(crate) type Aligned<R> = ABox<[R], ConstAlign<64>>;
 
-impl<R: Real> Aligned<R> {
-    /// At least `len` numbers.
-    pub(crate) fn new(len: usize) -> Self {
-        let storage = vec![R::default(); len + WIDEST];
-        Self { start: storage.as_ptr().align_offset(64).min(WIDEST), storage }
-    }
-}
-
-impl<R> Deref for Aligned<R> {
-    type Target = [R];
-
-    #[inline(always)]
-    fn deref(&self) -> &[R] {
-        &self.storage[self.start..]
-    }
-}
-
-impl<R> DerefMut for Aligned<R> {
-    #[inline(always)]
-    fn deref_mut(&mut self) -> &mut [R] {
-        &mut self.storage[self.start..]
-    }
+pub(crate) fn zeros<R: Real>(len: usize) -> Aligned<R> {
+    AVec::from_iter(64, std::iter::repeat_n(R::default(), len)).into_boxed_slice()
 }
 
 /// `base` to the power `exponent`, within about 1e-5. The base is positive and the result within

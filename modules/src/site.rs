@@ -4,7 +4,7 @@
 //! stands for all four nodes.
 #![allow(unsafe_code)]
 
-use crate::simd::Real;
+use crate::simd::{Arithmetic, Real};
 
 /// A [`Point`](crate::Point) on one actor's present grid. It is stale once that actor is tuned.
 #[derive(Clone, Copy, Debug, Default)]
@@ -27,22 +27,26 @@ impl Site {
 
     /// The field's value here.
     #[inline(always)]
-    pub(crate) fn read<R: Real>(&self, field: &[R]) -> R {
+    pub(crate) fn read<R: Real>(&self, arithmetic: impl Arithmetic, field: &[R]) -> R {
         if usize::from(self.reach) >= field.len() {
+            std::hint::cold_path();
             return R::default();
         }
         // SAFETY: no slot is past `reach`, which is inside the field.
-        let term = |i: usize| unsafe { *field.get_unchecked(usize::from(self.slots[i])) } * R::from(self.weights[i]);
-        (term(0) + term(1)) + (term(2) + term(3))
+        let [a, b, c, d] = [0, 1, 2, 3].map(|i| unsafe { *field.get_unchecked(usize::from(self.slots[i])) });
+        let weights = self.weights.map(R::from);
+        let sum = arithmetic.mul_add(b, weights[1], a * weights[0]);
+        arithmetic.mul_add(d, weights[3], arithmetic.mul_add(c, weights[2], sum))
     }
 
     /// Adds to each node its amount times its weight.
     #[inline(always)]
-    pub(crate) fn add<R: Real>(&self, field: &mut [R], amounts: [R; 4]) {
+    pub(crate) fn add<R: Real>(&self, arithmetic: impl Arithmetic, field: &mut [R], amounts: [R; 4]) {
         if usize::from(self.reach) < field.len() {
             for (i, amount) in amounts.into_iter().enumerate() {
                 // SAFETY: no slot is past `reach`, which is inside the field.
-                unsafe { *field.get_unchecked_mut(usize::from(self.slots[i])) += amount * R::from(self.weights[i]) };
+                let value = unsafe { field.get_unchecked_mut(usize::from(self.slots[i])) };
+                *value = arithmetic.mul_add(amount, R::from(self.weights[i]), *value);
             }
         }
     }

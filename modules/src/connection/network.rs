@@ -13,6 +13,10 @@ use crate::Setup;
 /// How many times a tangle is solved again without the contacts that pulled, before all let go.
 const RETRIES: usize = 8;
 
+/// Most of what a coupled release leaves in ψ goes by itself in a tick or two. The rest is drained
+/// once in this many, since that takes a second solve.
+const DRAIN_EVERY: u32 = 4;
+
 /// A joint whose ports together give less than this share of what each gives alone joins a point to
 /// itself.
 const SHORTED: f64 = 1e-18;
@@ -30,6 +34,7 @@ pub struct Network {
     packs: Vec<Pack>,
     laws: Vec<Linearised>,
     tangle: Tangle,
+    ticks: u32,
     account: Account,
 }
 
@@ -51,6 +56,7 @@ impl Network {
             packs: vec![Pack::default(); packs],
             laws: vec![Linearised::default(); packs],
             tangle: Tangle::new(ends.len(), grouping.most_entries()),
+            ticks: 0,
             account: Account::default(),
             grouping,
             ends,
@@ -145,13 +151,15 @@ impl Network {
                 pack.solve_alone(simd, law);
             }
         }
+        self.ticks = self.ticks.wrapping_add(1);
+        let draining = self.ticks.is_multiple_of(DRAIN_EVERY);
         let pairs = packs[zones.paired.clone()].as_chunks_mut().0;
         let pair_laws = laws[zones.paired.clone()].as_chunks_mut().0;
         for (pair, laws) in pairs.iter_mut().zip(&mut *pair_laws) {
             Pack::solve_pairs(simd, pair, laws);
         }
         for (pair, laws) in pairs.iter_mut().zip(pair_laws) {
-            if pair[0].drain(simd, &mut laws[0]) | pair[1].drain(simd, &mut laws[1]) {
+            if draining && pair[0].drain(simd, &mut laws[0]) | pair[1].drain(simd, &mut laws[1]) {
                 Pack::solve_pairs(simd, pair, laws);
             }
             // Each round lets go of at least one of the two for good, so there are two at most.
@@ -160,7 +168,13 @@ impl Network {
             }
         }
         if !zones.tangled.is_empty() {
-            untangle(simd, &mut self.tangle, &mut packs[zones.tangled.clone()], &mut laws[zones.tangled.clone()]);
+            untangle(
+                simd,
+                &mut self.tangle,
+                &mut packs[zones.tangled.clone()],
+                &mut laws[zones.tangled.clone()],
+                draining,
+            );
         }
 
         let mut account = self.setup.metered.then_some(&mut self.account);
@@ -192,13 +206,13 @@ impl Network {
 }
 
 #[inline(always)]
-fn untangle<S: Simd>(simd: S, tangle: &mut Tangle, packs: &mut [Pack], laws: &mut [Linearised]) {
+fn untangle<S: Simd>(simd: S, tangle: &mut Tangle, packs: &mut [Pack], laws: &mut [Linearised], draining: bool) {
     tangle.solve(packs, laws);
-    let mut draining = false;
+    let mut stranded = false;
     for (pack, law) in packs.iter().zip(&mut *laws) {
-        draining |= pack.drain(simd, law);
+        stranded |= draining && pack.drain(simd, law);
     }
-    if draining {
+    if stranded {
         tangle.solve(packs, laws);
     }
     for round in 0..=RETRIES {

@@ -10,11 +10,9 @@ use super::lanes::Lanes;
 use super::motion::{Motion, remove_drift};
 use super::{End, Grid, Kind, LineDesign, Shape};
 use crate::actor::STRAY;
-use crate::simd::{Aligned, Real, WIDEST};
+use crate::simd::{Aligned, Arithmetic, Plain, Real, WIDEST, Within, zeros};
 use crate::{Actor, Loads, Point, Quantity, Setup, Site, Values};
 
-/// What a tick touches comes first, to share cache lines.
-#[repr(C, align(64))]
 pub(crate) struct Line<R> {
     /// The increments, then the rises of one step ago, each as long as `lanes`.
     state: Aligned<R>,
@@ -22,9 +20,11 @@ pub(crate) struct Line<R> {
     fused: Fused<R>,
     /// An inner node's increment for each newton: k²/ρAh(1 + σ₀k).
     give: R,
-    /// Whether a step is the fused kernel and nothing more.
-    simple: bool,
+    more: Box<More>,
+}
 
+/// What a simple step does not touch, kept out of its way in the cache.
+struct More {
     /// Node 0's displacement one step ago.
     origin: f64,
     grid: Grid,
@@ -39,7 +39,8 @@ pub(crate) struct Line<R> {
 impl<R: Real> Line<R> {
     pub(super) fn bytes(room: usize) -> usize {
         size_of::<Self>()
-            + (Self::state_len(room) + WIDEST) * size_of::<R>()
+            + size_of::<More>()
+            + Self::state_len(room) * size_of::<R>()
             + (room + 1) * Motion::NUMBERS_PER_NODE * 8
     }
 
@@ -53,19 +54,20 @@ impl<R: Real> Line<R> {
         let lanes =
             Lanes::new(grid.cells, if fused { dispatch!(setup.simd, simd => kernel::width::<_, R>(simd)) } else { 1 });
         let mut line = Self {
-            state: Aligned::new(Self::state_len(room)),
+            state: zeros(Self::state_len(room)),
             lanes,
             fused: Fused::new(&grid, lanes),
             give: R::default(),
-            simple: fused && !setup.metered,
-            origin: 0.0,
-            grid,
-            shape,
-            setup,
-            kind,
-            swing: design.touch.swing,
-            room,
-            motion: Motion::new(room),
+            more: Box::new(More {
+                origin: 0.0,
+                grid,
+                shape,
+                setup,
+                kind,
+                swing: design.touch.swing,
+                room,
+                motion: Motion::new(room),
+            }),
         };
         line.set_grid(grid, shape);
         line
@@ -73,13 +75,13 @@ impl<R: Real> Line<R> {
 
     fn set_grid(&mut self, grid: Grid, shape: Shape) {
         self.lanes = Lanes::new(grid.cells, self.lanes.width());
-        (self.grid, self.shape, self.fused) = (grid, shape, Fused::new(&grid, self.lanes));
+        (self.more.grid, self.more.shape, self.fused) = (grid, shape, Fused::new(&grid, self.lanes));
         self.give = R::of(1.0 / (self.energy_unit() * (1.0 + grid.drag)));
     }
 
     /// ρAh/k², which turns the grid's energies into joules.
     fn energy_unit(&self) -> f64 {
-        self.shape.mass / self.grid.span() * self.setup.samplerate.powi(2)
+        self.more.shape.mass / self.more.grid.span() * self.more.setup.samplerate.powi(2)
     }
 
     fn increment(&self, node: usize) -> f64 {
@@ -89,7 +91,7 @@ impl<R: Real> Line<R> {
     /// Each node's position, as the mean of its last two displacements, and its increment.
     fn nodes(&self) -> impl Iterator<Item = (f64, f64)> {
         let (increments, rises) = self.state.split_at(self.lanes.len());
-        self.lanes.slots().take(self.grid.cells + 1).scan(self.origin, move |before, slot| {
+        self.lanes.slots().take(self.more.grid.cells + 1).scan(self.more.origin, move |before, slot| {
             let increment = increments[slot].into();
             let position = *before + 0.5 * increment;
             *before += rises[slot].into();
@@ -99,22 +101,23 @@ impl<R: Real> Line<R> {
 
     /// Lets `change` work on the motion of `source`, or on its own, and takes the result as its state.
     fn rework(&mut self, source: Option<&Self>, change: impl FnOnce(&mut Self)) {
-        let mut positions = std::mem::take(&mut self.motion.positions);
-        let mut increments = std::mem::take(&mut self.motion.increments);
+        let mut positions = std::mem::take(&mut self.more.motion.positions);
+        let mut increments = std::mem::take(&mut self.more.motion.increments);
         let source = source.unwrap_or(self);
         for (to, from) in positions.iter_mut().zip(&mut increments).zip(source.nodes()) {
             (*to.0, *to.1) = from;
         }
-        if source.grid.ends[1] != End::Free {
+        if source.more.grid.ends[1] != End::Free {
             // Rounding lets the rises add up to a hair more or less than nothing.
-            let cells = source.grid.cells;
+            let cells = source.more.grid.cells;
             let error = std::mem::take(&mut positions[cells]) / cells as f64;
             positions[..cells].iter_mut().enumerate().for_each(|(node, value)| *value -= error * node as f64);
         }
-        (self.motion.positions, self.motion.increments) = (positions, increments);
+        (self.more.motion.positions, self.more.motion.increments) = (positions, increments);
         change(self);
 
-        let (cells, len, Motion { positions, increments, .. }) = (self.grid.cells, self.lanes.len(), &self.motion);
+        let (cells, len, Motion { positions, increments, .. }) =
+            (self.more.grid.cells, self.lanes.len(), &self.more.motion);
         let before = |node: usize| positions[node] - 0.5 * increments[node];
         let state = &mut self.state[..2 * len];
         state.fill(R::default());
@@ -122,93 +125,103 @@ impl<R: Real> Line<R> {
             state[slot] = R::of(increments[node]);
             state[len + slot] = if node < cells { R::of(before(node + 1) - before(node)) } else { R::default() };
         }
-        self.origin = before(0);
+        self.more.origin = before(0);
     }
 
-    #[inline(always)]
+    /// Whether a step is the fused kernel and nothing more.
     pub(crate) fn is_simple(&self) -> bool {
-        self.simple
+        self.lanes.width() > 1 && !self.more.setup.metered
     }
 
-    /// [`Actor::step`] with the fused kernel.
+    /// The first half of [`Actor::step`] with the fused kernel.
     #[inline(always)]
-    pub(crate) fn step_simply<S: Simd>(&mut self, simd: S, sites: &[Site], advances: &mut [f64]) {
+    pub(crate) fn begin_step<S: Simd>(&mut self, simd: S, sites: &[Site], advances: &mut [f64]) {
         let (increments, rises) = self.state.split_at_mut(self.lanes.len());
-        read_before(increments, sites, advances);
-        self.fused.step(simd, increments, rises);
-        read_after(increments, sites, advances);
+        read_before(Within(simd), increments, sites, advances);
+        self.fused.sweep(simd, increments, rises);
+    }
+
+    /// The second half, which has to wait for the first one's results.
+    #[inline(always)]
+    pub(crate) fn end_step<S: Simd>(&mut self, simd: S, sites: &[Site], advances: &mut [f64]) {
+        let (increments, rises) = self.state.split_at_mut(self.lanes.len());
+        self.fused.hold_ends(increments, rises);
+        read_after(Within(simd), increments, sites, advances);
     }
 
     /// [`Actor::push`] where every node that moves has the same mass.
     #[inline(always)]
-    pub(crate) fn push_simply(&mut self, sites: &[Site], forces: &[f64]) {
+    pub(crate) fn push_simply<S: Simd>(&mut self, simd: S, sites: &[Site], forces: &[f64]) {
         let (give, increments) = (self.give, &mut *self.state);
         for (site, &force) in sites.iter().zip(forces) {
-            site.add(increments, [give * R::of(force); 4]);
+            site.add(Within(simd), increments, [give * R::of(force); 4]);
         }
     }
 
     #[inline(always)]
     fn step_plainly(&mut self, sites: &[Site], advances: &mut [f64]) {
-        let ((increments, rises), band) = (self.state.split_at_mut(self.lanes.len()), &mut self.motion.band);
-        read_before(increments, sites, advances);
-        self.origin += increments[0].into();
-        kernel::step_plain(&self.grid, increments, rises, [&mut band.moments, &mut band.shears]);
-        read_after(increments, sites, advances);
+        let ((increments, rises), band) = (self.state.split_at_mut(self.lanes.len()), &mut self.more.motion.band);
+        read_before(Plain, increments, sites, advances);
+        self.more.origin += increments[0].into();
+        kernel::step_plain(&self.more.grid, increments, rises, [&mut band.moments, &mut band.shears]);
+        read_after(Plain, increments, sites, advances);
     }
 }
 
 /// A port advances by the mean of its increments before and after a step.
 #[inline(always)]
-fn read_before<R: Real>(increments: &[R], sites: &[Site], advances: &mut [f64]) {
+fn read_before<R: Real>(arithmetic: impl Arithmetic, increments: &[R], sites: &[Site], advances: &mut [f64]) {
     for (site, advance) in sites.iter().zip(advances) {
-        *advance = site.read(increments).into();
+        *advance = site.read(arithmetic, increments).into();
     }
 }
 
 #[inline(always)]
-fn read_after<R: Real>(increments: &[R], sites: &[Site], advances: &mut [f64]) {
+fn read_after<R: Real>(arithmetic: impl Arithmetic, increments: &[R], sites: &[Site], advances: &mut [f64]) {
     for (site, advance) in sites.iter().zip(advances) {
-        *advance = 0.5 * (*advance + site.read(increments).into());
+        *advance = 0.5 * (*advance + site.read(arithmetic, increments).into());
     }
 }
 
 impl<R: Real> Actor for Line<R> {
     fn site(&self, point: Point) -> Site {
-        let (node, weights) = self.grid.weights(point[0]);
+        let (node, weights) = self.more.grid.weights(point[0]);
         Site::new(point[0], node, weights, |node| self.lanes.slot(node))
     }
 
     fn mobility(&self, a: &Site, b: &Site) -> f64 {
         let (low, high) = if a.node <= b.node { (a, b) } else { (b, a) };
         let shared = low.weights.iter().skip((high.node - low.node) as usize).zip(high.weights);
-        let term = |((&a, b), node): ((&f32, f32), usize)| f64::from(a) * f64::from(b) * self.grid.freedom(node);
+        let term = |((&a, b), node): ((&f32, f32), usize)| f64::from(a) * f64::from(b) * self.more.grid.freedom(node);
         0.5 * self.give.into() * shared.zip(high.node as usize..).map(term).sum::<f64>()
     }
 
     fn step(&mut self, sites: &[Site], advances: &mut [f64]) {
-        if self.setup.metered {
-            let before = self.motion.increments[..=self.grid.cells].iter_mut();
+        if self.more.setup.metered {
+            let before = self.more.motion.increments[..=self.more.grid.cells].iter_mut();
             before.zip(self.lanes.slots()).for_each(|(to, slot)| *to = self.state[slot].into());
         }
         if self.lanes.width() > 1 {
-            dispatch!(self.setup.simd, simd => self.step_simply(simd, sites, advances));
+            dispatch!(self.more.setup.simd, simd => {
+                self.begin_step(simd, sites, advances);
+                self.end_step(simd, sites, advances);
+            });
         } else {
-            dispatch!(self.setup.simd, _ => self.step_plainly(sites, advances));
+            dispatch!(self.more.setup.simd, _ => self.step_plainly(sites, advances));
         }
     }
 
     fn push(&mut self, sites: &[Site], forces: &[f64]) {
         for (site, &force) in sites.iter().zip(forces) {
             let (kick, node) = (self.give * R::of(force), usize::from(site.node));
-            let at_edge = |node: usize| kick * R::of(self.grid.freedom(node));
-            site.add(&mut self.state, [at_edge(node), kick, kick, at_edge(node + 3)]);
+            let at_edge = |node: usize| kick * R::of(self.more.grid.freedom(node));
+            site.add(Plain, &mut self.state, [at_edge(node), kick, kick, at_edge(node + 3)]);
         }
     }
 
     fn read(&self, site: &Site, quantity: Quantity) -> f64 {
         match quantity {
-            Quantity::Velocity => site.read(&self.state).into() * self.setup.samplerate,
+            Quantity::Velocity => site.read(Plain, &self.state).into() * self.more.setup.samplerate,
             Quantity::Displacement => {
                 let nodes = self.nodes().skip(site.node as usize);
                 site.weights.iter().zip(nodes).map(|(&weight, (position, _))| f64::from(weight) * position).sum()
@@ -217,44 +230,49 @@ impl<R: Real> Actor for Line<R> {
     }
 
     fn drift(&self, site: &Site, quantity: Quantity) -> f64 {
-        if !self.grid.is_loose() {
+        if !self.more.grid.is_loose() {
             return 0.0;
         }
         let rigid = match quantity {
-            Quantity::Velocity => self.grid.rigid_part(self.state.iter().map(|&v| v.into() * self.setup.samplerate)),
-            Quantity::Displacement => self.grid.rigid_part(self.nodes().map(|node| node.0)),
+            Quantity::Velocity => {
+                self.more.grid.rigid_part(self.state.iter().map(|&v| v.into() * self.more.setup.samplerate))
+            }
+            Quantity::Displacement => self.more.grid.rigid_part(self.nodes().map(|node| node.0)),
         };
-        let nodes = (site.node..).map(|node| rigid.at(self.grid.arm(node.into())));
+        let nodes = (site.node..).map(|node| rigid.at(self.more.grid.arm(node.into())));
         site.weights.iter().zip(nodes).map(|(&weight, value)| f64::from(weight) * value).sum()
     }
 
     fn full_scale(&self, quantity: Quantity) -> f64 {
         match quantity {
-            Quantity::Velocity => self.kind.full_scale,
-            Quantity::Displacement => self.kind.full_scale * self.swing / (TAU * self.shape.pitch),
+            Quantity::Velocity => self.more.kind.full_scale,
+            Quantity::Displacement => self.more.kind.full_scale * self.more.swing / (TAU * self.more.shape.pitch),
         }
     }
 
     fn tune(&mut self, knobs: &Values, settled: bool, loads: Loads<'_>) {
-        let (from, shape) = (self.grid, Shape::from_knobs(knobs));
-        let to = self.kind.next_grid(&from, &shape, settled, self.room, &self.setup);
+        let (from, shape) = (self.more.grid, Shape::from_knobs(knobs));
+        let to = self.more.kind.next_grid(&from, &shape, settled, self.more.room, &self.more.setup);
         self.rework(None, |line| {
-            line.motion.carry(&from, &to, loads, line.energy_unit());
+            let unit = line.energy_unit();
+            line.more.motion.carry(&from, &to, loads, unit);
             line.set_grid(to, shape);
         });
     }
 
     fn inherit(&mut self, old: &dyn Actor, loads: Loads<'_>) {
-        let room = self.room;
-        if let Some(old) = (old as &dyn Any).downcast_ref::<Self>().filter(|old| old.grid.cells <= room) {
-            self.rework(Some(old), |line| line.motion.carry(&old.grid, &line.grid, loads, old.energy_unit()));
+        let room = self.more.room;
+        if let Some(old) = (old as &dyn Any).downcast_ref::<Self>().filter(|old| old.more.grid.cells <= room) {
+            self.rework(Some(old), |line| {
+                line.more.motion.carry(&old.more.grid, &line.more.grid, loads, old.energy_unit())
+            });
         }
     }
 
     fn recall(&mut self) {
-        let drift = self.grid.rigid_part(self.nodes().map(|node| node.0));
+        let drift = self.more.grid.rigid_part(self.nodes().map(|node| node.0));
         if drift.centre.abs() + 0.5 * drift.tilt.abs() > STRAY {
-            self.rework(None, |line| _ = remove_drift(&line.grid, &mut line.motion.positions));
+            self.rework(None, |line| _ = remove_drift(&line.more.grid, &mut line.more.motion.positions));
         }
     }
 
@@ -262,29 +280,30 @@ impl<R: Real> Actor for Line<R> {
         // f32 would round a gain near 1, so take away the small share that is lost.
         let (loss, used) = (R::of(1.0 - gain), 2 * self.lanes.len());
         self.state[..used].iter_mut().for_each(|value| *value -= loss * *value);
-        self.origin *= gain;
+        self.more.origin *= gain;
     }
 
     fn reset(&mut self) {
         self.state.fill(R::default());
-        self.motion.increments.fill(0.0);
-        self.origin = 0.0;
+        self.more.motion.increments.fill(0.0);
+        self.more.origin = 0.0;
     }
 
     fn activity(&self) -> f64 {
         let sum: f64 = self.state[..self.lanes.len()].iter().map(|&increment| increment.into().powi(2)).sum();
-        sum / self.grid.span() * (self.setup.samplerate / self.kind.full_scale).powi(2)
+        sum / self.more.grid.span() * (self.more.setup.samplerate / self.more.kind.full_scale).powi(2)
     }
 
     fn energy(&self) -> f64 {
         let rise = |cell: usize| self.state[self.lanes.len() + self.lanes.slot(cell)].into();
         let mean_rise = |cell: usize| rise(cell) + 0.5 * (self.increment(cell + 1) - self.increment(cell));
-        self.energy_unit() * (self.grid.kinetic(|node| self.increment(node)) + self.grid.potential(mean_rise))
+        self.energy_unit() * (self.more.grid.kinetic(|node| self.increment(node)) + self.more.grid.potential(mean_rise))
     }
 
     fn dissipated(&self) -> f64 {
-        let mean = |node: usize| 0.5 * (self.increment(node) + self.motion.increments[node]);
-        let rubbing: f64 = (0..self.grid.cells).map(|cell| (mean(cell + 1) - mean(cell)).powi(2)).sum();
-        self.energy_unit() * (2.0 * self.grid.drag * self.grid.square_sum(mean) + self.grid.friction * rubbing)
+        let mean = |node: usize| 0.5 * (self.increment(node) + self.more.motion.increments[node]);
+        let rubbing: f64 = (0..self.more.grid.cells).map(|cell| (mean(cell + 1) - mean(cell)).powi(2)).sum();
+        self.energy_unit()
+            * (2.0 * self.more.grid.drag * self.more.grid.square_sum(mean) + self.more.grid.friction * rubbing)
     }
 }

@@ -16,8 +16,8 @@ pub(super) struct Fused<R> {
     slowing: R,
     /// How much more than μ² the bending at an end is.
     hinge: R,
-    /// The slots of nodes N − 1, N and N + 1.
-    edges: [u16; 3],
+    /// The slots of nodes 1, N − 1, N and N + 1.
+    edges: [u16; 4],
 }
 
 impl<R: Real> Fused<R> {
@@ -30,26 +30,38 @@ impl<R: Real> Fused<R> {
             friction: solved(grid.friction),
             slowing: solved(-2.0 * grid.drag),
             hinge: bending * R::of(grid.hinge(0) - 1.0),
-            edges: [grid.cells - 1, grid.cells, grid.cells + 1].map(|node| lanes.slot(node) as u16),
+            edges: [1, grid.cells - 1, grid.cells, grid.cells + 1].map(|node| lanes.slot(node) as u16),
         }
     }
 
-    /// Takes a step in one pass. The slices are as long as the [`Lanes`], and zero past the last node.
+    /// Ends a step. The sweep took the ends for inner nodes: this puts right their moments, and holds
+    /// them still.
     #[inline(always)]
-    pub(super) fn step<S: Simd>(&self, simd: S, increments: &mut [R], rises: &mut [R]) {
-        let rises = &mut rises[..increments.len()];
-        self.sweep::<S, R::Native<S>>(simd, increments, rises);
-        // The sweep took the ends for inner nodes. Put right their moments, and hold them still.
-        let (second, last_but_one) = (R::Native::<S>::LEN, usize::from(self.edges[0]));
+    pub(super) fn hold_ends(&self, increments: &mut [R], rises: &[R]) {
+        let [second, last_but_one, last, beyond] = self.edges.map(usize::from);
         increments[second] -= self.hinge * rises[0];
         increments[last_but_one] += self.hinge * rises[last_but_one];
-        for held in [0, self.edges[1], self.edges[2]] {
-            increments[usize::from(held)] = R::default();
+        (increments[0], increments[last], increments[beyond]) = Default::default();
+    }
+
+    /// Begins a step, in one pass. The slices are as long as the [`Lanes`], and zero past the last node.
+    #[inline(always)]
+    pub(super) fn sweep<S: Simd>(&self, simd: S, increments: &mut [R], rises: &mut [R]) {
+        let width = R::Native::<S>::LEN;
+        // Most strings are only a few vectors long. With its length known, the loop unrolls.
+        macro_rules! unrolled_for {
+            ($($rows:literal)*) => {
+                match increments.len() / width {
+                    $($rows => self.sweep_with::<S, R::Native<S>>(simd, &mut increments[..$rows * width], rises),)*
+                    _ => self.sweep_with::<S, R::Native<S>>(simd, increments, rises),
+                }
+            };
         }
+        unrolled_for!(2 3 4 5 6 7 8 9 10);
     }
 
     #[inline(always)]
-    fn sweep<S: Simd, V: SimdFloat<S, Element = R>>(&self, simd: S, increments: &mut [R], rises: &mut [R]) {
+    fn sweep_with<S: Simd, V: SimdFloat<S, Element = R>>(&self, simd: S, increments: &mut [R], rises: &mut [R]) {
         let (zero, width) = (R::default(), V::LEN);
         let (tension, bending) = (V::splat(simd, self.tension), V::splat(simd, self.bending));
         let (friction, slowing) = (V::splat(simd, self.friction), V::splat(simd, self.slowing));
@@ -154,7 +166,8 @@ mod tests {
                 }
                 for _ in 0..20 {
                     let [increments, rises] = &mut fused;
-                    dispatch!(level, simd => Fused::new(&grid, lanes).step(simd, increments, rises));
+                    dispatch!(level, simd => Fused::new(&grid, lanes).sweep(simd, increments, rises));
+                    Fused::new(&grid, lanes).hold_ends(increments, rises);
                     let [increments, rises] = &mut plain;
                     step_plain(&grid, increments, rises, [&mut [0.0; 71], &mut [0.0; 71]]);
                 }
