@@ -6,7 +6,7 @@
 
 use std::any::Any;
 
-use crate::{Site, Values};
+use crate::{Excitation, Gesture, Site, Values};
 
 /// A place on a module: x, y and z, each from 0 to 1.
 pub type Point = [f64; 3];
@@ -48,6 +48,9 @@ pub trait Actor: Any + Send {
 
     /// The reading that fills a channel at a gain of 0 dB.
     fn full_scale(&self, quantity: Quantity) -> f64;
+
+    /// The strike or pluck that would peak near a quarter of full scale with these knobs.
+    fn excitation(&self, knobs: &Values, gesture: Gesture) -> Excitation;
 
     /// Takes new values for the design's knobs, and rings on as loudly as before, so that no
     /// modulation can pump it up. `settled` says that no further change is on its way.

@@ -62,7 +62,7 @@ pub trait Design: Send + Sync {
     /// The values of the keys that were not given, and follow from those that were.
     fn derived(&self) -> Vec<Setting>;
 
-    /// The strike or pluck that peaks near a quarter of full scale.
+    /// [`Actor::excitation`](crate::Actor::excitation) for its own knobs.
     fn excitation(&self, gesture: Gesture) -> Excitation;
 
     /// The gesture with which it plays a note.

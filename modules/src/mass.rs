@@ -86,9 +86,7 @@ impl Design for MassDesign {
     }
 
     fn excitation(&self, gesture: Gesture) -> Excitation {
-        // Either gesture delivers the impulse ½·force·duration, well within a period.
-        let duration = 0.1 / self.pitch.max(NOMINAL_PITCH);
-        Excitation { gesture, point: [0.5; 3], force: 2.0 * self.mass * 0.25 * FULL_SCALE / duration, duration }
+        excitation(self.mass, self.pitch, gesture)
     }
 
     fn natural_gesture(&self) -> Gesture {
@@ -98,6 +96,12 @@ impl Design for MassDesign {
     fn pickups(&self) -> [Point; 2] {
         [[0.5; 3]; 2]
     }
+}
+
+/// Either gesture delivers the impulse ½·force·duration, well within a period.
+fn excitation(mass: f64, pitch: f64, gesture: Gesture) -> Excitation {
+    let duration = 0.1 / pitch.max(NOMINAL_PITCH);
+    Excitation { gesture, point: [0.5; 3], force: 2.0 * mass * 0.25 * FULL_SCALE / duration, duration }
 }
 
 #[derive(Default)]
@@ -170,6 +174,10 @@ impl Actor for Mass {
             Quantity::Velocity => FULL_SCALE,
             Quantity::Displacement => FULL_SCALE / (TAU * if self.pitch > 0.0 { self.pitch } else { NOMINAL_PITCH }),
         }
+    }
+
+    fn excitation(&self, &[mass, pitch, ..]: &Values, gesture: Gesture) -> Excitation {
+        excitation(mass, pitch, gesture)
     }
 
     fn tune(&mut self, &[mass, pitch, drag, ..]: &Values, _settled: bool, _loads: Loads<'_>) {

@@ -8,10 +8,10 @@ use fearless_simd::{Simd, dispatch};
 use super::kernel::{self, Fused};
 use super::lanes::Lanes;
 use super::motion::{Motion, remove_drift};
-use super::{End, Grid, Kind, LineDesign, Shape};
+use super::{End, Grid, Kind, LineDesign, Shape, Touch};
 use crate::actor::STRAY;
 use crate::simd::{Aligned, Arithmetic, Plain, Real, WIDEST, Within, zeros};
-use crate::{Actor, Loads, Point, Quantity, Setup, Site, Values};
+use crate::{Actor, Excitation, Gesture, Loads, Point, Quantity, Setup, Site, Values};
 
 pub(crate) struct Line<R> {
     /// The increments, then the rises of one step ago, each as long as `lanes`.
@@ -31,7 +31,7 @@ struct More {
     shape: Shape,
     setup: Setup,
     kind: &'static Kind,
-    swing: f64,
+    touch: Touch,
     room: usize,
     motion: Motion,
 }
@@ -64,7 +64,7 @@ impl<R: Real> Line<R> {
                 shape,
                 setup,
                 kind,
-                swing: design.touch.swing,
+                touch: design.touch,
                 room,
                 motion: Motion::new(room),
             }),
@@ -246,8 +246,12 @@ impl<R: Real> Actor for Line<R> {
     fn full_scale(&self, quantity: Quantity) -> f64 {
         match quantity {
             Quantity::Velocity => self.more.kind.full_scale,
-            Quantity::Displacement => self.more.kind.full_scale * self.more.swing / (TAU * self.more.shape.pitch),
+            Quantity::Displacement => self.more.kind.full_scale * self.more.touch.swing / (TAU * self.more.shape.pitch),
         }
+    }
+
+    fn excitation(&self, knobs: &Values, gesture: Gesture) -> Excitation {
+        self.more.touch.excitation(self.more.kind, &Shape::from_knobs(knobs), gesture)
     }
 
     fn tune(&mut self, knobs: &Values, settled: bool, loads: Loads<'_>) {

@@ -104,6 +104,20 @@ pub(crate) struct Touch {
 }
 
 impl Touch {
+    pub(super) fn excitation(&self, kind: &Kind, shape: &Shape, gesture: Gesture) -> Excitation {
+        let (strength, duration) = match gesture {
+            Gesture::Strike => (self.forces[0], self.strike_periods / shape.pitch),
+            Gesture::Pluck => {
+                // A pluck sounds when it lets go, so it must not keep a low note waiting. It makes up
+                // for its haste with force, by a power that was fitted to the peaks of strings and bars.
+                let haste = (0.25 / shape.pitch / LONGEST_PLUCK).max(1.0);
+                (self.forces[1] * haste.powf(0.65), 0.25 / shape.pitch / haste)
+            }
+        };
+        let force = strength * shape.mass * shape.pitch * 0.25 * kind.full_scale;
+        Excitation { gesture, point: [self.x, 0.5, 0.5], force, duration }
+    }
+
     pub(crate) const fn new(x: f64, pickups: [f64; 2], strike_periods: f64, forces: [f64; 2], swing: f64) -> Self {
         Self { x, pickups, strike_periods, forces, swing }
     }
@@ -193,17 +207,7 @@ impl Design for LineDesign {
     }
 
     fn excitation(&self, gesture: Gesture) -> Excitation {
-        let (strength, duration) = match gesture {
-            Gesture::Strike => (self.touch.forces[0], self.touch.strike_periods / self.shape.pitch),
-            Gesture::Pluck => {
-                // A pluck sounds when it lets go, so it must not keep a low note waiting. It makes up
-                // for its haste with force, by a power that was fitted to the peaks of strings and bars.
-                let haste = (0.25 / self.shape.pitch / LONGEST_PLUCK).max(1.0);
-                (self.touch.forces[1] * haste.powf(0.65), 0.25 / self.shape.pitch / haste)
-            }
-        };
-        let force = strength * self.shape.mass * self.shape.pitch * 0.25 * self.kind.full_scale;
-        Excitation { gesture, point: [self.touch.x, 0.5, 0.5], force, duration }
+        self.touch.excitation(self.kind, &self.shape, gesture)
     }
 
     fn natural_gesture(&self) -> Gesture {

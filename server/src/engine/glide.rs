@@ -5,6 +5,9 @@ use thrum_modules::{Curve, KNOBS, Knobs, Values};
 /// How long a part takes to fade in or out.
 pub(crate) const FADE_SECONDS: f64 = 0.04;
 
+/// How long a ringing module takes to reach a new note, in seconds. The attack hides it.
+pub(crate) const NOTE_GLIDE: f64 = 0.003;
+
 /// A change of knobs.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Turn {

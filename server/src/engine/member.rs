@@ -3,7 +3,7 @@
 use thrum_modules::{Actor, Excitation, Knobs, Loads, Site, Values};
 
 use super::glide::{Glides, ease};
-use super::{Id, Turn};
+use super::{Id, NOTE_GLIDE, Stroke, Turn};
 
 /// How long a hand takes to come down, in seconds.
 const DAMPER_ONSET: f64 = 0.003;
@@ -97,7 +97,9 @@ impl Member {
     }
 
     /// Returns false if there is no room for it. Playing a module lifts the hand from it.
-    pub(super) fn excite(&mut self, actor: &dyn Actor, excitation: Excitation, now: u64, samplerate: f64) -> bool {
+    pub(super) fn excite(&mut self, actor: &dyn Actor, stroke: &Stroke, now: u64, samplerate: f64) -> bool {
+        let knobs = self.glides.at(now + (NOTE_GLIDE * samplerate).ceil() as u64);
+        let excitation = stroke.completed_by(actor.excitation(&knobs, stroke.gesture));
         self.tidy(now, samplerate);
         self.damper = None;
         let alike = |blow: &&mut Blow| {

@@ -1,12 +1,34 @@
 //! What passes between the scene and the engine.
 
-use thrum_modules::{Body, Excitation};
+use thrum_modules::{Body, Excitation, Gesture};
 
 use super::{Plan, Turn};
 
 /// Names a part of the engine. No id is used twice, so a late message cannot reach a stranger.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Id(pub u64);
+
+/// A strike or pluck as it was asked for. What it leaves out is settled in the engine, which alone
+/// knows how far along its ramps the module is.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Stroke {
+    pub gesture: Gesture,
+    pub point: [Option<f64>; 3],
+    pub force: Option<f64>,
+    pub duration: Option<f64>,
+    pub amp: f64,
+}
+
+impl Stroke {
+    pub(super) fn completed_by(&self, default: Excitation) -> Excitation {
+        Excitation {
+            gesture: self.gesture,
+            point: std::array::from_fn(|axis| self.point[axis].unwrap_or(default.point[axis])),
+            force: self.amp * self.force.unwrap_or(default.force),
+            duration: self.duration.unwrap_or(default.duration),
+        }
+    }
+}
 
 pub(crate) enum Message {
     /// A new arrangement of the parts, with any new ones in it.
@@ -16,7 +38,7 @@ pub(crate) enum Message {
     Grow(Id, Body),
     /// Starts a part's fade. It stays, silent, until a plan leaves it out.
     Retire(Id),
-    Excite(Id, Excitation),
+    Excite(Id, Stroke),
     /// Mutes a module `after` so many samples, by 60 dB in `seconds`.
     Damp {
         id: Id,

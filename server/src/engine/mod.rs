@@ -20,11 +20,11 @@ use thrum_modules::Setup;
 
 use self::agenda::Agenda;
 pub(crate) use self::feed::Feed;
-pub(crate) use self::glide::{FADE_SECONDS, Turn};
+pub(crate) use self::glide::{FADE_SECONDS, NOTE_GLIDE, Turn};
 pub(crate) use self::island::{Energy, Island, Layout};
 pub(crate) use self::link::Link;
 pub(crate) use self::member::Member;
-pub(crate) use self::message::{Id, Message, Report, Timed};
+pub(crate) use self::message::{Id, Message, Report, Stroke, Timed};
 pub(crate) use self::pickup::{Pickup, Routing};
 pub(crate) use self::plan::{Part, Plan};
 use crate::master::Master;
@@ -202,8 +202,8 @@ impl Engine {
             }
             Message::Sync(token) => return Some(Report::Synced(token)),
             Message::Turn(id, turn) => self.plan.with(id, |island, index| island.turn(index, &turn, now)),
-            Message::Excite(id, excitation) => {
-                self.plan.with(id, |island, index| self.dropped += u64::from(!island.excite(index, excitation, now)));
+            Message::Excite(id, stroke) => {
+                self.plan.with(id, |island, index| self.dropped += u64::from(!island.excite(index, &stroke, now)));
             }
             Message::Damp { id, after, seconds } => {
                 self.plan.with(id, |island, index| island.damp(index, now + after, seconds))

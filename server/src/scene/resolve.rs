@@ -3,12 +3,13 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use thrum_modules::{CONNECTION_TYPES, Design, Excitation, Gesture, MODULE_TYPES, Point};
+use thrum_modules::{CONNECTION_TYPES, Design, Gesture, MODULE_TYPES, Point};
 use thrum_protocol::{Class, Command, Error, Params, Schema, Setting, check_name, did_you_mean, quote};
 
 use super::model::Model;
 use super::object::{Body, Object, targets};
 use super::vocabulary::{DAMP, DAMP_SECONDS, INPUT, NOTE, OUTPUT, PLUCK, STRIKE};
+use crate::engine::Stroke;
 
 /// An input's default force, as a share of a strike's. A steady tone builds up on a resonance.
 const INPUT_SHARE: f64 = 0.05;
@@ -33,7 +34,7 @@ pub(super) enum Step {
     Remove(String),
     Excite {
         name: String,
-        excitation: Excitation,
+        stroke: Stroke,
     },
     /// Mutes a module `after` so many seconds.
     Damp {
@@ -199,21 +200,20 @@ impl Model {
     ) -> Result<Vec<Step>, Error> {
         let params = Params::new(schema, name, settings)?;
         let modules = self.pick_modules(name)?.into_iter();
-        Ok(modules.filter_map(|(object, design)| blow(&object.name, design.excitation(gesture), &params)).collect())
+        Ok(modules.filter_map(|(object, _)| blow(&object.name, gesture, &params)).collect())
     }
 
     fn notes(&self, name: &str, set: &[Setting], note: &[Setting]) -> Result<Vec<Step>, Error> {
         let params = Params::new(&NOTE, name, note)?;
         let mut steps = Vec::new();
-        for (object, _) in self.pick_modules(name)? {
+        for (object, design) in self.pick_modules(name)? {
             let mut object = object.clone();
             let pitch: Vec<_> = note.iter().filter(|setting| setting.key == "pitch").cloned().collect();
             for settings in [set, &pitch].into_iter().filter(|settings| !settings.is_empty()) {
                 object = self.change(&object, settings)?;
                 steps.push(changed(object.clone(), settings, Pace::Note));
             }
-            let excitation = object.design().map(|design| design.excitation(design.natural_gesture()));
-            steps.extend(excitation.and_then(|excitation| blow(&object.name, excitation, &params)));
+            steps.extend(blow(&object.name, design.natural_gesture(), &params));
             let release = |after| Step::Damp { name: object.name.clone(), after, seconds: DAMP_SECONDS };
             steps.extend(params.optional("seconds").map(release));
         }
@@ -232,17 +232,11 @@ fn changed(object: Arc<Object>, settings: &[Setting], pace: Pace) -> Step {
     Step::Put { object, settings: Some(settings.to_vec()), pace }
 }
 
-/// A module's default excitation, changed by the keys that were given. A force of zero is none.
-fn blow(name: &str, default: Excitation, params: &Params) -> Option<Step> {
-    let or = |key: &str, default: f64| params.optional(key).unwrap_or(default);
-    let [x, y, z] = default.point;
-    let excitation = Excitation {
-        point: [or("x", x), or("y", y), or("z", z)],
-        force: or("force", default.force) * params.number("amp"),
-        duration: or("duration", default.duration),
-        ..default
-    };
-    (excitation.force != 0.0).then(|| Step::Excite { name: name.to_owned(), excitation })
+/// A force of zero is no blow at all.
+fn blow(name: &str, gesture: Gesture, params: &Params) -> Option<Step> {
+    let [x, y, z, force, duration] = ["x", "y", "z", "force", "duration"].map(|key| params.optional(key));
+    let stroke = Stroke { gesture, point: [x, y, z], force, duration, amp: params.number("amp") };
+    (stroke.amp != 0.0 && force != Some(0.0)).then(|| Step::Excite { name: name.to_owned(), stroke })
 }
 
 fn about(error: Error, params: &Params, name: &str) -> Error {

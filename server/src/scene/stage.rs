@@ -15,11 +15,10 @@ use super::planner::Wiring;
 use super::post::Post;
 use super::resolve::{Pace, Step};
 use super::{Notice, Options};
-use crate::engine::{Feed, Id, Link, Member, Message, Part, Pickup, Report, Rings, Routing, Turn};
+use crate::engine::{Feed, Id, Link, Member, Message, NOTE_GLIDE, Part, Pickup, Report, Rings, Routing, Turn};
 
-/// The ramps, in seconds, that hide a change of keys and the retuning of a note.
+/// The ramp, in seconds, that hides a change of keys.
 const SMOOTHING: f64 = 0.02;
-const NOTE_GLIDE: f64 = 0.003;
 /// The fastest that a hand can mute without a click, in seconds for 60 dB.
 const FASTEST_DAMPING: f64 = 0.01;
 
@@ -61,7 +60,10 @@ impl Stage {
     pub(super) fn perform(&mut self, model: &Model, step: &Step, old: Option<&Object>, at: u64) {
         match step {
             Step::Put { object, settings, pace } => {
-                self.warn_of_channel(object);
+                // A ramp past the last channel is the way to circle a ring.
+                if !matches!(pace, Pace::Ramp(_)) {
+                    self.warn_of_channel(object);
+                }
                 match old {
                     None => self.introduce(model, object, at),
                     Some(old) => self.reshape(model, old, object, settings.as_deref().unwrap_or_default(), *pace, at),
@@ -75,7 +77,7 @@ impl Stage {
                     self.update_default_pickups(model, at);
                 }
             }
-            Step::Excite { name, excitation } => self.play(name, at, |id| Message::Excite(id, *excitation)),
+            Step::Excite { name, stroke } => self.play(name, at, |id| Message::Excite(id, *stroke)),
             Step::Damp { name, after, seconds } => {
                 let (after, seconds) = (self.samples(*after), seconds.max(FASTEST_DAMPING));
                 self.play(name, at, |id| Message::Damp { id, after, seconds });

@@ -46,6 +46,13 @@ fn every_default_peaks_near_minus_twelve() {
 }
 
 #[test]
+fn the_default_force_suits_a_module_in_the_middle_of_a_ramp() {
+    let lines = [(0.0, "set: s, radius: 0.003, pitch: 440, ramp: 2"), (0.2, "pluck: s")];
+    let level = decibels(peak(&render(&(STRING.to_owned() + &score(&lines)), 0.3)[0]));
+    assert!((level + 12.0).abs() < 3.0, "{level} dBFS");
+}
+
+#[test]
 fn a_note_tunes_plays_and_is_damped_in_its_time() {
     let sound = render(&(STRING.to_owned() + &score(&[(0.0, "note: s, pitch: 'c#3', seconds: 0.5")])), 1.0).remove(0);
     assert!(cents(partial(during(&sound, 0.02, 0.5), RATE, 138.0).frequency, 138.591).abs() < 0.1);

@@ -1,9 +1,9 @@
 //! An island's answers to the scene's messages.
 
-use thrum_modules::{Body, Excitation, Joint};
+use thrum_modules::{Body, Joint};
 
 use super::{Index, Island};
-use crate::engine::Turn;
+use crate::engine::{Stroke, Turn};
 
 impl Island {
     /// Has it steered before the next tick. A change can set moving what was held still under load.
@@ -58,10 +58,10 @@ impl Island {
     }
 
     /// Returns false if the module had no room for one more.
-    pub(in crate::engine) fn excite(&mut self, index: Index, excitation: Excitation, now: u64) -> bool {
+    pub(in crate::engine) fn excite(&mut self, index: Index, stroke: &Stroke, now: u64) -> bool {
         let Index::Member(index) = index else { return false };
         self.wake();
-        self.members[index].excite(&*self.bodies[index], excitation, now, self.setup.samplerate)
+        self.members[index].excite(&*self.bodies[index], stroke, now, self.setup.samplerate)
     }
 
     pub(in crate::engine) fn damp(&mut self, index: Index, start: u64, seconds: f64) {

@@ -4,7 +4,7 @@ use thrum_modules::{CONNECTION_TYPES, Gesture, Knobs, MODULE_TYPES, Quantity, Se
 use thrum_protocol::{Params, Setting};
 
 use super::{Energy, Index, Island, Layout};
-use crate::engine::{Id, Link, Member, Part, Pickup, Routing, Span};
+use crate::engine::{Id, Link, Member, Part, Pickup, Routing, Span, Stroke};
 
 /// Two strings, each with a raw pickup if `heard`, and a weak spring between them if `joined`.
 fn two_strings(joined: bool, heard: [bool; 2]) -> Island {
@@ -29,8 +29,9 @@ fn two_strings(joined: bool, heard: [bool; 2]) -> Island {
             Part::Pickup(Box::new(Pickup::new(id, Quantity::Velocity, routing, &knobs, setup.samplerate)))
         }
     };
+    let stroke = Stroke { gesture: Gesture::Strike, point: [None; 3], force: None, duration: None, amp: 1.0 };
     island.occupy(|id| Some(part(id)), 0);
-    (0..2).for_each(|member| assert!(island.excite(Index::Member(member), design.excitation(Gesture::Strike), 0)));
+    (0..2).for_each(|member| assert!(island.excite(Index::Member(member), &stroke, 0)));
     island
 }
 

@@ -1,0 +1,154 @@
+#!/usr/bin/env python3
+"""Measures Thrum beside the yardstick, and prints ratios from this one run. Run it with nothing else going on."""
+
+import argparse
+import json
+import math
+import os
+import platform
+import re
+import statistics
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+HERE = Path(__file__).resolve().parent
+ROOT = HERE.parent.parent
+STRINGS = HERE / "strings.yaml"
+
+
+@dataclass
+class Job:
+    """Something that makes sound, and its cost in seconds for each second of it, round by round."""
+
+    measure: Callable[[], float]
+    costs: list[float] = field(default_factory=list)
+
+    def over(self, other: "Job") -> str:
+        """The median of the rounds' ratios, and their quartiles."""
+        low, middle, high = statistics.quantiles([a / b for a, b in zip(self.costs, other.costs, strict=True)])
+        return f"{middle:.2f}x ({low:.2f} to {high:.2f})"
+
+    def cost(self) -> str:
+        return f"{statistics.median(self.costs):.4f} s/s"
+
+
+def elapsed(command: Sequence[str | Path], folder: Path, **environment: str) -> float:
+    start = time.perf_counter()
+    subprocess.run(command, cwd=folder, env=os.environ | environment, check=True, stdout=subprocess.DEVNULL)
+    return time.perf_counter() - start
+
+
+def peak_megabytes(command: Sequence[str | Path]) -> float:
+    """The high-water mark of a process's resident memory, which Linux keeps apart from its parent's."""
+    kilobytes = 0
+    with subprocess.Popen(command) as process:
+        while process.poll() is None:
+            found = re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{process.pid}/status").read_text())
+            kilobytes = int(found[1]) if found else kilobytes
+            time.sleep(0.005)
+    return kilobytes * 1024 / 1e6
+
+
+def chain_of_copies(copies: int) -> str:
+    """The strings patch so many times over, with a further bead between each copy and the next: one island."""
+    sections = dict(re.findall(r"^(\w+):\n((?:  .*\n)+)", STRINGS.read_text(), re.MULTILINE))
+    text = "thrum: 1\nsamplerate: 44100\n"
+    for name, body in sections.items():
+        text += f"{name}:\n"
+        for copy in range(1 if name == "outputs" else copies):
+            text += re.sub(r"\b([smr]\d+[ab]?)\b", rf"c{copy}\1", body)
+            if copy > 0 and name == "modules":
+                text += f"  bead{copy}: {{type: mass, mass: 0.002}}\n"
+            if copy > 0 and name == "connections":
+                for side, string, x in (("a", f"c{copy - 1}s24", 0.7), ("b", f"c{copy}s0", 0.3)):
+                    text += f"  link{copy}{side}: {{type: rattle, a: {string}, ax: {x}, b: bead{copy}, gap: 1e-5}}\n"
+    return text
+
+
+def write_ness_files(folder: Path, seconds: float) -> None:
+    """The strings patch as a NESS net1 instrument and score. NESS's decay times are twice the true ones."""
+    mass_per_metre = 7850 * math.pi * 0.0004**2
+    tensions = [mass_per_metre * (2 * 0.8 * 65.4064 * 2 ** (i / 12)) ** 2 for i in range(25)]
+    strings = "; ".join(f"0.8 1 {tension:f} 0.0004 40 20" for tension in tensions)
+    exponents = [1.3 + 0.013 * i for i in range(24)]
+    rattles = "; ".join(
+        f"0.002 {math.sqrt(1e7 ** (1 / exponent) / 0.002):f} 0 {exponent:f} 0.00001 {i + 1} 0.7 {i + 2} 0.3"
+        for i, exponent in enumerate(exponents)
+    )
+    (folder / "instrument.m").write_text(
+        f"SR = 44100;\nstring_def = [{strings}];\noutput_def = [7 0.9; 19 0.9];\npan = [-1 1];\n"
+        f"itnum = 20;\nssconnect_def = [{rattles}];\n"
+    )
+    strikes = "; ".join(f"{i + 1} 0 0.5 0.002 5 0" for i in range(25))
+    (folder / "score.m").write_text(f"Tf = {seconds};\nexc = [{strikes}];\n")
+
+
+def processor() -> str:
+    info = Path("/proc/cpuinfo")
+    found = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
+    return found[1] if found else platform.machine()
+
+
+def benchmark(thrum: Path, ness: Path | None, rounds: int, folder: Path) -> None:
+    yardstick, tenfold = folder / "yardstick", folder / "tenfold.yaml"
+    subprocess.run(["cc", "-O3", "-march=native", HERE / "yardstick.c", "-o", yardstick, "-lm"], check=True)
+    tenfold.write_text(chain_of_copies(10))
+    simd = json.loads(subprocess.check_output([thrum, "check", STRINGS, "--json"]))["simd"]
+
+    def render(patch: Path, seconds: float) -> list[str | Path]:
+        return [thrum, "render", patch, "--threads", "1", "--duration", str(seconds), "-o", folder / "out.wav"]
+
+    def rendering(patch: Path, seconds: float, **environment: str) -> Job:
+        return Job(lambda: elapsed(render(patch, seconds), folder, **environment) / seconds)
+
+    # Each round runs every job, so that a busy spell of the machine falls on all of them.
+    jobs = {
+        "yardstick": Job(lambda: float(subprocess.check_output([yardstick, "strings", "10"]))),
+        "strings": rendering(STRINGS, 10),
+        "tenfold": rendering(tenfold, 2),
+    }
+    if simd == "avx512":
+        jobs["avx2"] = rendering(STRINGS, 10, THRUM_SIMD="avx2")
+    if ness:
+        write_ness_files(folder, 1)
+        jobs["ness"] = Job(lambda: elapsed([ness, "-i", "instrument.m", "-s", "score.m", "-max_threads", "1"], folder))
+    for _ in range(rounds):
+        for job in jobs.values():
+            job.costs.append(job.measure())
+
+    base, strings = jobs["yardstick"], jobs["strings"]
+    rows = [
+        ("yardstick, strings", base.cost(), "", ""),
+        (f"thrum, strings, {simd}", strings.cost(), f"{base.over(strings)} the yardstick's speed", "1.5x or more"),
+        ("ten times the network", jobs["tenfold"].cost(), f"{jobs['tenfold'].over(strings)} the cost", "12x or less"),
+    ]
+    if "avx2" in jobs:
+        rows.append(("thrum, strings, avx2", jobs["avx2"].cost(), f"{base.over(jobs['avx2'])} the yardstick's", ""))
+    if "ness" in jobs:
+        rows.append(("NESS, strings", jobs["ness"].cost(), f"{jobs['ness'].over(strings)} thrum's cost", "20x or more"))
+    if platform.system() == "Linux":
+        rows.append(("memory, strings", f"{peak_megabytes(render(STRINGS, 10)):.1f} MB", "", "under 30 MB"))
+    print(f"{processor()}; medians of {rounds} rounds, with quartiles")
+    for row in [("job", "cost", "ratio", "target"), *rows]:
+        print("{:26}{:14}{:46}{}".format(*row))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--thrum", type=Path, help="the binary to measure (default: a fresh release build)")
+    parser.add_argument("--ness", type=Path, help="NESS's ness-framework binary, to measure beside it")
+    parser.add_argument("--rounds", type=int, default=11, choices=range(2, 1000), metavar="N")
+    options = parser.parse_args()
+    if options.thrum is None:
+        subprocess.run(["cargo", "build", "--release", "--locked"], cwd=ROOT, check=True)
+        options.thrum = ROOT / os.environ.get("CARGO_TARGET_DIR", "target") / "release" / "thrum"
+    with tempfile.TemporaryDirectory() as folder:
+        benchmark(options.thrum.resolve(), options.ness and options.ness.resolve(), options.rounds, Path(folder))
+
+
+if __name__ == "__main__":
+    main()
