@@ -8,6 +8,9 @@ use crate::line::Line;
 use crate::mass::Mass;
 use crate::{Actor, Setup, Site};
 
+/// So many strings stay in the first-level cache between the two passes of a step.
+const TILE: usize = 16;
+
 /// An actor, and which of its island's ports are its own.
 pub struct Body {
     actor: Form,
@@ -42,7 +45,9 @@ impl Body {
 
     /// [`Actor::step`] for each body, on its own share of the sites and advances.
     pub fn step_all(bodies: &mut [Self], sites: &[Site], advances: &mut [f64], setup: &Setup) {
-        dispatch!(setup.simd, simd => step_all(simd, bodies, sites, advances));
+        for tile in bodies.chunks_mut(TILE) {
+            dispatch!(setup.simd, simd => step_all(simd, tile, sites, advances));
+        }
     }
 
     /// [`Actor::push`] for each body, on its own share of the sites and forces.
@@ -63,7 +68,7 @@ fn step_all<S: Simd>(simd: S, bodies: &mut [Body], sites: &[Site], advances: &mu
         }
     }
     // A pass of its own, so that no string waits for its own stores before the next can start.
-    for Body { actor, ports } in bodies.iter_mut().rev() {
+    for Body { actor, ports } in bodies {
         if let Form::String(line) = actor {
             line.end_step(simd, &sites[ports.clone()], &mut advances[ports.clone()]);
         }
@@ -73,7 +78,8 @@ fn step_all<S: Simd>(simd: S, bodies: &mut [Body], sites: &[Site], advances: &mu
 #[inline(always)]
 fn push_all<S: Simd>(simd: S, bodies: &mut [Body], sites: &[Site], forces: &[f64]) {
     let forces = &forces[..sites.len()];
-    for Body { actor, ports } in bodies {
+    // Backwards, to start on what is still in the cache and end on what the next step starts with.
+    for Body { actor, ports } in bodies.iter_mut().rev() {
         let (sites, forces) = (&sites[ports.clone()], &forces[ports.clone()]);
         match actor {
             Form::String(line) => line.push_simply(simd, sites, forces),

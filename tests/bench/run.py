@@ -109,7 +109,7 @@ def benchmark(thrum: Path, ness: Path | None, rounds: int, folder: Path) -> None
     jobs = {
         "yardstick": Job(lambda: float(subprocess.check_output([yardstick, "strings", "10"]))),
         "strings": rendering(STRINGS, 10),
-        "tenfold": rendering(tenfold, 2),
+        "tenfold": rendering(tenfold, 10),
     }
     if simd == "avx512":
         jobs["avx2"] = rendering(STRINGS, 10, THRUM_SIMD="avx2")

@@ -16,6 +16,7 @@ mod grouping;
 mod joint;
 mod network;
 mod pack;
+mod stages;
 mod tangle;
 #[cfg(test)]
 mod tests;

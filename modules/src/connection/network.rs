@@ -5,13 +5,14 @@ use std::ops::Range;
 use fearless_simd::{Simd, dispatch};
 
 use super::Joint;
-use super::grouping::Grouping;
+use super::grouping::{Grouping, Zones};
 use super::pack::{Account, LANES, Linearised, Pack};
+use super::stages::{linearise, solve_alone, solve_paired, untangle};
 use super::tangle::Tangle;
 use crate::Setup;
 
-/// How many times a tangle is solved again without the contacts that pulled, before all let go.
-const RETRIES: usize = 8;
+/// So many packs are taken through every stage together, within the first-level cache.
+const TILE: usize = 6;
 
 /// Most of what a coupled release leaves in ψ goes by itself in a tick or two. The rest is drained
 /// once in this many, since that takes a second solve.
@@ -54,7 +55,7 @@ impl Network {
             joints: vec![Joint::default(); ends.len()],
             packed: false,
             packs: vec![Pack::default(); packs],
-            laws: vec![Linearised::default(); packs],
+            laws: vec![Linearised::default(); if packs > 0 { TILE + packs } else { 0 }],
             tangle: Tangle::new(ends.len(), grouping.most_entries()),
             ticks: 0,
             account: Account::default(),
@@ -103,7 +104,7 @@ impl Network {
         let tangled = entries.filter(|entry| entry.0 >= first_tangled);
         let rows = tangled.map(|(row, column, value)| (row - first_tangled, column - first_tangled, value));
         self.tangle.arrange(zones.tangled_joints, rows);
-        self.laws[zones.tangled.clone()].fill(Linearised::default());
+        self.laws.iter_mut().skip(TILE).take(zones.tangled.len()).for_each(|law| *law = Linearised::default());
         self.packed = true;
     }
 
@@ -125,65 +126,31 @@ impl Network {
         if !advances.iter().fold(true, |sound, advance| sound & (advance.abs() < Self::RUNAWAY)) {
             return false;
         }
-        let zones = &self.grouping.zones;
-        let (packs, laws) = (&mut self.packs[..zones.tangled.end], &mut self.laws[..zones.tangled.end]);
-        for (pack, ends) in packs.iter_mut().zip(&self.lane_ends) {
-            for (free, &[a, b]) in pack.free.0.iter_mut().zip(ends) {
-                *free = advances[a as usize] - advances[b as usize];
-            }
-        }
-        for (pack, law) in packs.iter_mut().zip(&mut *laws) {
-            pack.guess(simd, law);
-        }
-        for (pack, law) in packs.iter().zip(&mut *laws).filter(|(_, law)| law.touching) {
-            pack.estimate(simd, law);
-        }
-        for (pack, law) in packs.iter().zip(&mut *laws).filter(|(_, law)| law.touching) {
-            pack.cap(simd, law);
-        }
-
-        for (pack, law) in packs[zones.alone.clone()].iter_mut().zip(&mut *laws) {
-            pack.solve_alone(simd, law);
-            if pack.release(simd, law) {
-                pack.solve_alone(simd, law);
-            }
-            if pack.let_go(simd, law, false) {
-                pack.solve_alone(simd, law);
-            }
-        }
         self.ticks = self.ticks.wrapping_add(1);
         let draining = self.ticks.is_multiple_of(DRAIN_EVERY);
-        let pairs = packs[zones.paired.clone()].as_chunks_mut().0;
-        let pair_laws = laws[zones.paired.clone()].as_chunks_mut().0;
-        for (pair, laws) in pairs.iter_mut().zip(&mut *pair_laws) {
-            Pack::solve_pairs(simd, pair, laws);
-        }
-        for (pair, laws) in pairs.iter_mut().zip(pair_laws) {
-            if draining && pair[0].drain(simd, &mut laws[0]) | pair[1].drain(simd, &mut laws[1]) {
-                Pack::solve_pairs(simd, pair, laws);
-            }
-            // Each round lets go of at least one of the two for good, so there are two at most.
-            while pair[0].let_go(simd, &mut laws[0], false) | pair[1].let_go(simd, &mut laws[1], false) {
-                Pack::solve_pairs(simd, pair, laws);
-            }
-        }
-        if !zones.tangled.is_empty() {
-            untangle(
-                simd,
-                &mut self.tangle,
-                &mut packs[zones.tangled.clone()],
-                &mut laws[zones.tangled.clone()],
-                draining,
-            );
-        }
-
-        let mut account = self.setup.metered.then_some(&mut self.account);
-        for (pack, law) in packs.iter_mut().zip(&*laws) {
-            pack.finish(simd, law, account.as_deref_mut());
-        }
-        for (pack, ends) in packs.iter().zip(&self.lane_ends) {
-            for (&force, &[a, b]) in pack.force.0.iter().zip(ends) {
-                (forces[a as usize], forces[b as usize]) = (-force, force);
+        let Zones { alone, paired, tangled, .. } = self.grouping.zones.clone();
+        for (zone, tile) in [(&alone, TILE), (&paired, TILE), (&tangled, tangled.len())] {
+            let mut first = zone.start;
+            while first < zone.end {
+                let these = first..zone.end.min(first + tile);
+                let (packs, ends) = (&mut self.packs[these.clone()], &self.lane_ends[these.clone()]);
+                // A tangle's empty lanes keep their laws from tick to tick, so it has laws of its own.
+                let laws = &mut self.laws[if first < tangled.start { 0 } else { TILE }..][..packs.len()];
+                linearise(simd, packs, laws, ends, advances);
+                if first < alone.end {
+                    solve_alone(simd, packs, laws);
+                } else if first < paired.end {
+                    solve_paired(simd, packs, laws, draining);
+                } else {
+                    untangle(simd, &mut self.tangle, packs, laws, draining);
+                }
+                for ((pack, law), ends) in packs.iter_mut().zip(&*laws).zip(ends) {
+                    pack.finish(simd, law, self.setup.metered.then_some(&mut self.account));
+                    for (&force, &[a, b]) in pack.force.0.iter().zip(ends) {
+                        (forces[a as usize], forces[b as usize]) = (-force, force);
+                    }
+                }
+                first = these.end;
             }
         }
         true
@@ -203,34 +170,4 @@ impl Network {
         let Account { lost, supplied } = std::mem::take(&mut self.account);
         (lost, supplied)
     }
-}
-
-#[inline(always)]
-fn untangle<S: Simd>(simd: S, tangle: &mut Tangle, packs: &mut [Pack], laws: &mut [Linearised], draining: bool) {
-    tangle.solve(packs, laws);
-    let mut stranded = false;
-    for (pack, law) in packs.iter().zip(&mut *laws) {
-        stranded |= draining && pack.drain(simd, law);
-    }
-    if stranded {
-        tangle.solve(packs, laws);
-    }
-    for round in 0..=RETRIES {
-        if !let_go(simd, packs, laws, false) {
-            break;
-        }
-        if round == RETRIES {
-            let_go(simd, packs, laws, true);
-        }
-        tangle.solve(packs, laws);
-    }
-}
-
-#[inline(always)]
-fn let_go<S: Simd>(simd: S, packs: &[Pack], laws: &mut [Linearised], all: bool) -> bool {
-    let mut any = false;
-    for (pack, law) in packs.iter().zip(laws) {
-        any |= pack.let_go(simd, law, all);
-    }
-    any
 }

@@ -150,7 +150,6 @@ impl Pack {
     }
 
     /// The first of three stages that choose this tick's `g`: guesses where each joint will end up.
-    /// Each stage runs over every pack before the next, so that their long divisions overlap.
     #[inline(always)]
     pub(super) fn guess<S: Simd>(&mut self, simd: S, law: &mut Linearised) {
         let (zero, one) = (f64x8::splat(simd, 0.0), f64x8::splat(simd, 1.0));

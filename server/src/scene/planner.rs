@@ -20,7 +20,7 @@ pub(super) enum Wiring {
 pub(super) struct Planner {
     wiring: BTreeMap<Id, Wiring>,
     /// What the next plan brings.
-    fresh: Vec<(Id, Part)>,
+    fresh: BTreeMap<Id, Part>,
     heirs: Vec<(Id, Id)>,
     /// The last plan's islands and their places. One that stays the same is not built again.
     islands: HashMap<Layout, usize>,
@@ -29,11 +29,16 @@ pub(super) struct Planner {
 impl Planner {
     pub(super) fn add(&mut self, id: Id, wiring: Wiring, part: Part) {
         self.wiring.insert(id, wiring);
-        self.fresh.push((id, part));
+        self.fresh.insert(id, part);
     }
 
     pub(super) fn remove(&mut self, id: Id) {
         self.wiring.remove(&id);
+    }
+
+    /// Takes back a part that no plan has brought yet. Returns whether it was one.
+    pub(super) fn withdraw(&mut self, id: Id) -> bool {
+        self.fresh.remove(&id).and_then(|_| self.wiring.remove(&id)).is_some()
     }
 
     /// Has a new module carry on the motion of an old one.
@@ -53,7 +58,7 @@ impl Planner {
             islands.insert(layout, place);
         }
         self.islands = islands;
-        plan.with_parts(self.fresh.drain(..), std::mem::take(&mut self.heirs))
+        plan.with_parts(std::mem::take(&mut self.fresh).into_iter(), std::mem::take(&mut self.heirs))
     }
 
     /// Each island's members are listed breadth first, and its links in the order of their members, so

@@ -39,15 +39,19 @@ impl Post {
     }
 
     pub(super) fn send(&mut self, at: u64, message: Message) {
-        match message {
-            Message::Retire(_) => self.retiring += 1,
-            Message::Panic => {
-                self.close_plan();
-                self.waiting.retain(|waiting| !waiting.1.is_playing());
-            }
-            _ => {}
+        if let Message::Panic = message {
+            self.close_plan();
+            self.waiting.retain(|waiting| !waiting.1.is_playing());
         }
         self.waiting.push_back(Timed(at, message));
+    }
+
+    /// Fades a part out. One that would arrive on the same sample is simply never sent.
+    pub(super) fn retire(&mut self, at: u64, id: Id) {
+        if !(self.open_plan.is_some_and(|place| self.waiting[place].0 == at) && self.planner.withdraw(id)) {
+            self.retiring += 1;
+            self.send(at, Message::Retire(id));
+        }
     }
 
     /// The first sample, from `at` on, at which parts can come or go.

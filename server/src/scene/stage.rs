@@ -219,7 +219,7 @@ impl Stage {
                 (0, none) if none.is_empty() => self.default_pickups(id, design, at),
                 (0, pickups) => pickups,
                 (_, pickups) => {
-                    pickups.into_iter().for_each(|id| self.post.send(at, Message::Retire(id)));
+                    pickups.into_iter().for_each(|id| self.post.retire(at, id));
                     Vec::new()
                 }
             };
@@ -231,7 +231,7 @@ impl Stage {
     fn retire(&mut self, name: &str, at: u64) {
         let at = self.planning_time(at);
         if let Some(placed) = self.placed.remove(name) {
-            placed.pickups.into_iter().chain([placed.id]).for_each(|id| self.post.send(at, Message::Retire(id)));
+            placed.pickups.into_iter().chain([placed.id]).for_each(|id| self.post.retire(at, id));
         }
     }
 
