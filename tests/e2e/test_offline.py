@@ -44,14 +44,14 @@ def render(patch, *options):
     out = patch.with_suffix(".wav")
     result = run(THRUM, "render", patch, *options, "-o", out)
     assert (result.returncode, result.stdout, result.stderr) == (0, "", "")
-    return read_wav(out)
+    return read_wav(out).T
 
 
 @pytest.mark.parametrize("config", sorted((ROOT / "configs").glob("*.yaml")), ids=lambda path: path.stem)
 def test_a_shipped_patch_sounds_on_every_channel_and_stays_off_the_limiter(config, tmp_path):
     result = run(THRUM, "render", config, "-o", tmp_path / "out.wav")
     assert (result.returncode, result.stderr) == (0, "")
-    sound = read_wav(tmp_path / "out.wav")
+    sound = read_wav(tmp_path / "out.wav").T
     assert all(0.1 < peak(channel) < 0.99 * CEILING for channel in sound)
     assert all(peak(channel[-500:]) < 0.01 for channel in sound), "it ends by itself"
 

@@ -12,6 +12,7 @@
 //! `Δ = Δ_free − G·f`, which leaves one small linear system for each group of connections that share a
 //! mass or a cell.
 
+mod contact;
 mod grouping;
 mod joint;
 mod network;

@@ -1,10 +1,9 @@
-//! Eight joints side by side, and one tick of their law.
+//! Eight joints side by side: their state, and its way from one tick to the next.
 
-use fearless_simd::{f64x8, mask64x8, prelude::*};
+use fearless_simd::{f64x8, prelude::*};
 
 use super::joint::{Joint, Swept};
 use crate::Setup;
-use crate::simd::power;
 
 pub(super) const LANES: usize = 8;
 
@@ -25,13 +24,9 @@ impl Row {
 }
 
 /// Keeps a divisor from zero.
-const TINY: f64 = 1e-100;
-/// How strongly `g` leans to bring ψ back to the true potential in a long contact, and the share of
-/// the depth under which an advance counts as standing still.
-const DRIFT_PULL: f64 = 0.5;
-const STILL: f64 = 0.01;
+pub(super) const TINY: f64 = 1e-100;
 /// What is left of ψ after a release, as a share of what it was, is rounding if under this.
-const SPENT: f64 = 1e-9;
+pub(super) const SPENT: f64 = 1e-9;
 /// A rigid joint with less than this share of its mobility left only repeats the others.
 pub(super) const REDUNDANT: f64 = 1e-6;
 
@@ -43,24 +38,24 @@ pub(super) struct Pack {
     /// G between a joint's own ports, and between it and the same lane of its partner pack.
     pub mobility: Row,
     pub coupling: Row,
-    stretch: Row,
-    psi: Row,
-    gradient: Row,
-    crosstalk: Row,
-    low: Row,
-    high: Row,
+    pub stretch: Row,
+    pub psi: Row,
+    pub gradient: Row,
+    pub crosstalk: Row,
+    pub low: Row,
+    pub high: Row,
     /// (exponent − 1)/2.
-    power: Row,
+    pub power: Row,
     /// The contact's damping, like the dashpot, is for an advance in metres a tick.
-    damping: Row,
+    pub damping: Row,
     /// 1 in the lanes of rigid joints.
-    rigid: Row,
-    now: Swept<Row>,
+    pub rigid: Row,
+    pub now: Swept<Row>,
     /// Whether any lane has a linear part, has a damped contact, or is being swept.
-    linear: bool,
-    damped: bool,
-    sweeping: bool,
-    growth: Swept<Row>,
+    pub linear: bool,
+    pub damped: bool,
+    pub sweeping: bool,
+    pub growth: Swept<Row>,
 }
 
 /// One tick's law, `compliant·f = offset + slope·Δ`, while it is being solved.
@@ -72,14 +67,14 @@ pub(super) struct Linearised {
     /// G with the clutch in series.
     pub mobility: Row,
     pub advance: Row,
-    gradient: Row,
-    resistance: Row,
+    pub gradient: Row,
+    pub resistance: Row,
     /// ±1 for the side in contact, or 0 for a rattle that crosses its gap within this tick.
-    side: Row,
+    pub side: Row,
     /// The `g` of a damped contact that was let go.
-    abandoned: Row,
+    pub abandoned: Row,
     /// How far past the gap the tick starts, and is guessed to end.
-    depths: [Row; 2],
+    pub depths: [Row; 2],
     pub touching: bool,
 }
 
@@ -135,156 +130,18 @@ impl Pack {
 
     /// How far a stretch is past the gap, with the sign of its side.
     #[inline(always)]
-    fn depth<S: Simd>(&self, simd: S, stretch: f64x8<S>) -> f64x8<S> {
+    pub(super) fn depth<S: Simd>(&self, simd: S, stretch: f64x8<S>) -> f64x8<S> {
         stretch - stretch.max(self.low.get(simd)).min(self.high.get(simd))
     }
 
     /// The force of the spring and dashpot: its offset and slope. A rigid joint is `0·f = Δ`.
     #[inline(always)]
-    fn linear_part<S: Simd>(&self, simd: S) -> (f64x8<S>, f64x8<S>) {
+    pub(super) fn linear_part<S: Simd>(&self, simd: S) -> (f64x8<S>, f64x8<S>) {
         if !self.linear {
             return (f64x8::splat(simd, 0.0), f64x8::splat(simd, 0.0));
         }
         let spring = self.now.spring.get(simd);
         (spring * self.stretch.get(simd), spring.mul_add(0.5, self.now.dashpot.get(simd) + self.rigid.get(simd)))
-    }
-
-    /// The first of three stages that choose this tick's `g`: guesses where each joint will end up.
-    #[inline(always)]
-    pub(super) fn guess<S: Simd>(&mut self, simd: S, law: &mut Linearised) {
-        let (zero, one) = (f64x8::splat(simd, 0.0), f64x8::splat(simd, 1.0));
-        let free = self.free.get(simd) + self.now.slide.get(simd);
-        self.free.set(free);
-        let mobility = self.mobility.get(simd);
-        let mobility = if self.sweeping { mobility.mul_add(self.now.clutch.get(simd), mobility) } else { mobility };
-        law.mobility.set(mobility);
-        law.compliant.set(if self.linear { one - self.rigid.get(simd) } else { one });
-        let (offset, slope) = self.linear_part(simd);
-        law.offset.set(offset);
-        law.slope.set(slope);
-
-        // The last `g` gives a first guess at Δ.
-        let (drive, hold) = self.alone(simd, law);
-        let (psi, last, stretch) = (self.psi.get(simd), self.gradient.get(simd), self.stretch.get(simd));
-        let guess = (drive - mobility * last * psi) / (mobility * last * 0.5).mul_add(last, hold);
-        let (start, end) = (self.depth(simd, stretch), self.depth(simd, stretch + guess));
-        law.advance.set(guess);
-        law.depths[0].set(start);
-        law.depths[1].set(end);
-        law.touching = (start.abs() + end.abs() + psi.abs()).simd_gt(zero).any_true();
-    }
-
-    /// Taken alone, with the others doing as they last did, a joint obeys
-    /// `hold·Δ = drive − G·(the contact's force)`. Returns `drive` and `hold`.
-    #[inline(always)]
-    fn alone<S: Simd>(&self, simd: S, law: &Linearised) -> (f64x8<S>, f64x8<S>) {
-        let mobility = law.mobility.get(simd);
-        let drive = self.free.get(simd) + self.crosstalk.get(simd) - mobility * law.offset.get(simd);
-        (drive, mobility.mul_add(law.slope.get(simd), 1.0))
-    }
-
-    /// Takes dψ/dη at the middle of the part of the tick that is spent in contact, times that part.
-    #[inline(always)]
-    pub(super) fn estimate<S: Simd>(&self, simd: S, law: &mut Linearised) {
-        let (start, end, guess) = (law.depths[0].get(simd), law.depths[1].get(simd), law.advance.get(simd));
-        let depth = (start + end).abs().max(start.abs()).max(end.abs()) * 0.5;
-        let exponent = self.power.get(simd);
-        let tangent = self.now.hardness.get(simd) * power(simd, depth.max(1e-30), exponent);
-
-        // In a contact that lasts, lean towards the true ψ, which is `2·tangent·depth/(α + 1)`.
-        let held = (tangent * guess).mul_add(0.5, self.psi.get(simd)).abs() * (exponent + 1.0);
-        let wanted = tangent * depth;
-        let scale = (wanted + held) * depth.mul_add(STILL, guess.abs());
-        let leaning = ((wanted - held) * DRIFT_PULL).mul_add(guess * one_like(start), scale);
-        let lasting = (start * end).simd_gt(0.0);
-        let share = lasting.select(leaning, (end - start).abs()) / lasting.select(scale, guess.abs()).max(TINY);
-        law.gradient.set(tangent * share.min(1.0 + DRIFT_PULL));
-    }
-
-    /// Caps `g`, and adds the contact to the tick's law.
-    #[inline(always)]
-    pub(super) fn cap<S: Simd>(&self, simd: S, law: &mut Linearised) {
-        let (zero, (drive, hold)) = (f64x8::splat(simd, 0.0), self.alone(simd, law));
-        let (psi, gradient, mobility) = (self.psi.get(simd), law.gradient.get(simd), law.mobility.get(simd));
-        let (start, end) = (law.depths[0].get(simd), law.depths[1].get(simd));
-
-        // Hunt and Crossley's damping is a dashpot as strong as the force that is expected.
-        let resistance = if self.damped {
-            let force = gradient * (gradient * drive).mul_add(0.5, psi * hold);
-            self.damping.get(simd) * force.abs() / (mobility * gradient * 0.5).mul_add(gradient, hold)
-        } else {
-            zero
-        };
-
-        // Any more than the cap would pull, and on release any less would strand energy in ψ.
-        let side = one_like(psi.simd_eq(zero).select(end.simd_eq(zero).select(start, end), psi));
-        let cap = spending_gradient(drive * side, psi.abs(), mobility, mobility.mul_add(resistance, hold));
-        let (crossing, releasing) = ((end * psi).simd_lt(zero), (drive * side).simd_lt(zero) & end.simd_eq(zero));
-        let gradient = crossing.select(gradient, releasing.select(cap, gradient.min(cap)));
-
-        law.gradient.set(gradient);
-        law.resistance.set(resistance);
-        law.side.set(crossing.select(zero, side));
-        law.abandoned.set(zero);
-        law.offset.set(gradient.mul_add(psi, law.offset.get(simd)));
-        law.slope.set((gradient * 0.5).mul_add(gradient, law.slope.get(simd) + resistance));
-    }
-
-    /// The cap is exact only for a lone contact, so a coupled one can be left clear of its wall with
-    /// some ψ. This caps those again, now that the solution shows what the others did. Returns whether
-    /// there were any.
-    #[inline(always)]
-    pub(super) fn drain<S: Simd>(&self, simd: S, law: &mut Linearised) -> bool {
-        let depths = law.depths[0].get(simd).abs() + law.depths[1].get(simd).abs();
-        self.spend(simd, law, depths.simd_eq(0.0) & self.psi.get(simd).abs().simd_gt(0.0))
-    }
-
-    /// Releases the contacts that were guessed to last the tick, but which the solution takes clear of
-    /// their walls. Returns whether there were any.
-    #[inline(always)]
-    pub(super) fn release<S: Simd>(&self, simd: S, law: &mut Linearised) -> bool {
-        let (psi, advance) = (self.psi.get(simd), law.advance.get(simd));
-        let clear = self.depth(simd, self.stretch.get(simd) + advance).simd_eq(0.0) & (advance * psi).simd_lt(0.0);
-        self.spend(simd, law, clear & (law.gradient.get(simd).mul_add(advance, psi) * psi).simd_gt(psi * psi * SPENT))
-    }
-
-    /// Gives these lanes the `g` that spends ψ, or none if they are driven inwards.
-    #[inline(always)]
-    fn spend<S: Simd>(&self, simd: S, law: &mut Linearised, lanes: mask64x8<S>) -> bool {
-        if !law.touching || !lanes.any_true() {
-            return false;
-        }
-        let (psi, mobility, (offset, slope)) = (self.psi.get(simd), law.mobility.get(simd), self.linear_part(simd));
-        let slope = slope + law.resistance.get(simd);
-        let inward = mobility.mul_add(self.force.get(simd) - offset, law.advance.get(simd)) * one_like(psi);
-        let cap = spending_gradient(inward, psi.abs(), mobility, mobility.mul_add(slope, 1.0));
-        let gradient = inward.simd_lt(0.0).select(cap, f64x8::splat(simd, 0.0));
-        law.gradient.set(lanes.select(gradient, law.gradient.get(simd)));
-        law.side.set(lanes.select(one_like(psi), law.side.get(simd)));
-        law.offset.set(lanes.select(gradient.mul_add(psi, offset), law.offset.get(simd)));
-        law.slope.set(lanes.select((gradient * 0.5).mul_add(gradient, slope), law.slope.get(simd)));
-        true
-    }
-
-    /// Lets go of the contacts that pulled in the solution, or of all of them. Returns whether any did.
-    #[inline(always)]
-    pub(super) fn let_go<S: Simd>(&self, simd: S, law: &mut Linearised, all: bool) -> bool {
-        if !law.touching {
-            return false;
-        }
-        let (gradient, resistance, advance) = (law.gradient.get(simd), law.resistance.get(simd), law.advance.get(simd));
-        let force = gradient.mul_add((gradient * advance).mul_add(0.5, self.psi.get(simd)), resistance * advance);
-        let pulling = (force * law.side.get(simd)).simd_lt(0.0) | mask64x8::splat(simd, all);
-        if !pulling.any_true() {
-            return false;
-        }
-        let (zero, (offset, slope)) = (f64x8::splat(simd, 0.0), self.linear_part(simd));
-        law.abandoned.set((pulling & resistance.simd_gt(zero)).select(gradient, law.abandoned.get(simd)));
-        law.gradient.set(pulling.select(zero, gradient));
-        law.resistance.set(pulling.select(zero, resistance));
-        law.offset.set(pulling.select(offset, law.offset.get(simd)));
-        law.slope.set(pulling.select(slope, law.slope.get(simd)));
-        true
     }
 
     /// Moves the state on by the solved tick.
@@ -371,17 +228,8 @@ impl Pack {
     }
 }
 
-/// The `g` that brings ψ from `size` to exactly zero, for a joint that obeys `hold·Δ = inward − G·f`.
-/// With `r = √(inward² + 2G·hold·ψ²)`, it is `2·hold·ψ/(r − inward)`, which is also `(r + inward)/Gψ`.
-#[inline(always)]
-fn spending_gradient<S: Simd>(inward: f64x8<S>, size: f64x8<S>, mobility: f64x8<S>, hold: f64x8<S>) -> f64x8<S> {
-    let reach = inward.mul_add(inward, mobility * hold * size * size * 2.0).sqrt() + inward.abs();
-    let leaving = inward.simd_lt(0.0);
-    leaving.select(hold * size * 2.0, reach) / leaving.select(reach, mobility * size).max(TINY)
-}
-
 /// ±1, with each lane's sign.
 #[inline(always)]
-fn one_like<S: Simd>(value: f64x8<S>) -> f64x8<S> {
+pub(super) fn one_like<S: Simd>(value: f64x8<S>) -> f64x8<S> {
     f64x8::splat(value.token(), 1.0).copysign(value)
 }

@@ -275,7 +275,7 @@ impl<R: Real> Actor for Line<R> {
 
     fn recall(&mut self) {
         let drift = self.more.grid.rigid_part(self.nodes().map(|node| node.0));
-        if drift.centre.abs() + 0.5 * drift.tilt.abs() > STRAY {
+        if drift.centre.abs() + 0.5 * drift.tilt.abs() * self.more.grid.span() > STRAY {
             self.rework(None, |line| _ = remove_drift(&line.more.grid, &mut line.more.motion.positions));
         }
     }

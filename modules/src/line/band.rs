@@ -97,7 +97,8 @@ pub(crate) struct Mode {
 pub(crate) fn lowest_mode(grid: &Grid) -> Mode {
     let mut band = Band::new(grid.cells);
     band.factorise(grid, grid.bending / grid.span().powi(4));
-    let mut shape: Vec<f64> = (0..=grid.cells).map(|node| 0.25 - grid.arm(node as f64).powi(2)).collect();
+    let mut shape: Vec<f64> =
+        (0..=grid.cells).map(|node| 0.25 - (grid.arm(node as f64) / grid.span()).powi(2)).collect();
     // Each pass shrinks the error in the eigenvalue at least fifty times.
     for _ in 0..8 {
         band.solve(grid, &mut shape);

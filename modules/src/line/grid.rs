@@ -209,23 +209,27 @@ impl Grid {
         if !self.is_loose() {
             return Rigid::default();
         }
-        let (mut sum, mut torque, mut inertia) = (0.0, 0.0, 0.0);
-        for (node, value) in field.take(self.cells + 1).enumerate() {
-            let (mass, arm) = (self.mass(node), self.arm(node as f64));
-            sum += mass * value;
-            torque += mass * arm * value;
-            inertia += mass * arm * arm;
+        // The sum of the running sums gives the torque, and both ends have the same mass.
+        let (mut first, mut last, mut sum, mut sum_of_sums) = (None, 0.0, 0.0, 0.0);
+        for value in field.take(self.cells + 1) {
+            first.get_or_insert(value);
+            (last, sum_of_sums) = (value, sum_of_sums + sum);
+            sum += value;
         }
-        Rigid { centre: sum / self.span(), tilt: if self.can_turn() { torque / inertia } else { 0.0 } }
+        let (n, first, lack) = (self.cells as f64, first.unwrap_or(0.0), 1.0 - self.mass(0));
+        let torque = 0.5 * n * (sum - lack * (last - first)) - sum_of_sums;
+        let inertia = n * (n + 1.0) * (n + 2.0) / 12.0 - 0.5 * lack * n * n;
+        let tilt = if self.can_turn() { torque / inertia } else { 0.0 };
+        Rigid { centre: (sum - lack * (first + last)) / self.span(), tilt }
     }
 
-    /// A place's distance from the middle, as a share of the length.
+    /// A place's distance from the middle, in cells.
     pub(super) fn arm(&self, node: f64) -> f64 {
-        (node - 0.5 * self.cells as f64) / self.span()
+        node - 0.5 * self.cells as f64
     }
 }
 
-/// A straight line: its value in the middle, and its rise over the whole length.
+/// A straight line: its value in the middle, and its rise for each cell.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Rigid {
     pub centre: f64,

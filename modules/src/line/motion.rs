@@ -58,7 +58,11 @@ impl Motion {
             let gain = if before > 0.0 && after > 0.0 { (before / after).sqrt() } else { 0.0 };
             // What was lost to a coarser grid is not made up by turning the rest up.
             let gain = if regrid { gain.min(most_gain) } else { gain };
-            let drift = if to.is_loose() { drift } else { Rigid::default() };
+            let drift = if to.is_loose() {
+                Rigid { tilt: drift.tilt * from.span() / to.span(), ..drift }
+            } else {
+                Rigid::default()
+            };
             for (node, value) in field[..=to.cells].iter_mut().enumerate() {
                 *value = gain * *value + drift.at(to.arm(node as f64));
             }

@@ -27,6 +27,8 @@ struct Damper {
     end: u64,
     /// In nepers a sample.
     rate: f64,
+    /// What each sample keeps, once the hand is down.
+    keep: f64,
 }
 
 pub(crate) struct Member {
@@ -117,7 +119,8 @@ impl Member {
 
     pub(super) fn damp(&mut self, start: u64, seconds: f64, samplerate: f64) {
         let end = start + ((2.0 * seconds + DAMPER_ONSET) * samplerate) as u64;
-        self.damper = Some(Damper { start, end, rate: 1000f64.ln() / (seconds * samplerate) });
+        let rate = 1000f64.ln() / (seconds * samplerate);
+        self.damper = Some(Damper { start, end, rate, keep: (-rate).exp() });
     }
 
     /// Whether the hand is down at any time in a range of samples.
@@ -128,8 +131,8 @@ impl Member {
     /// What the hand multiplies the motion by in this tick.
     pub(super) fn damping(&self, time: u64, samplerate: f64) -> Option<f64> {
         let damper = self.damper.as_ref().filter(|damper| (damper.start..damper.end).contains(&time))?;
-        let pressure = ease(((time - damper.start) as f64 / (DAMPER_ONSET * samplerate)).min(1.0));
-        Some((-damper.rate * pressure).exp())
+        let (age, onset) = ((time - damper.start) as f64, DAMPER_ONSET * samplerate);
+        Some(if age < onset { (-damper.rate * ease(age / onset)).exp() } else { damper.keep })
     }
 
     /// Forgets the blows that are over.

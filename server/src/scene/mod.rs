@@ -7,6 +7,7 @@ mod files;
 mod model;
 mod object;
 mod planner;
+mod playing;
 mod post;
 mod resolve;
 mod stage;

@@ -3,12 +3,12 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use thrum_modules::{CONNECTION_TYPES, Design, Gesture, MODULE_TYPES, Point};
+use thrum_modules::{CONNECTION_TYPES, Gesture, MODULE_TYPES, Point};
 use thrum_protocol::{Class, Command, Error, Params, Schema, Setting, check_name, did_you_mean, quote};
 
 use super::model::Model;
 use super::object::{Body, Object, targets};
-use super::vocabulary::{DAMP, DAMP_SECONDS, INPUT, NOTE, OUTPUT, PLUCK, STRIKE};
+use super::vocabulary::{DAMP, INPUT, OUTPUT, PLUCK, STRIKE};
 use crate::engine::Stroke;
 
 /// An input's default force, as a share of a strike's. A steady tone builds up on a resonance.
@@ -126,7 +126,7 @@ impl Model {
         Ok(Step::Put { object, settings: None, pace: Pace::Smooth })
     }
 
-    fn change(&self, object: &Object, settings: &[Setting]) -> Result<Arc<Object>, Error> {
+    pub(super) fn change(&self, object: &Object, settings: &[Setting]) -> Result<Arc<Object>, Error> {
         self.complete(&object.name, object.serial, object.params.with(&object.name, settings)?, settings)
     }
 
@@ -182,44 +182,6 @@ impl Model {
         Ok(picked)
     }
 
-    fn pick_modules(&self, name: &str) -> Result<Vec<(&Arc<Object>, &dyn Design)>, Error> {
-        let picked = self.pick(name)?;
-        let modules: Vec<_> = picked.iter().filter_map(|&object| Some((object, object.design()?))).collect();
-        if modules.is_empty() {
-            return Err(about(Error::new("only a module can be played or damped"), &picked[0].params, &picked[0].name));
-        }
-        Ok(modules)
-    }
-
-    fn blows(
-        &self,
-        name: &str,
-        schema: &'static Schema,
-        gesture: Gesture,
-        settings: &[Setting],
-    ) -> Result<Vec<Step>, Error> {
-        let params = Params::new(schema, name, settings)?;
-        let modules = self.pick_modules(name)?.into_iter();
-        Ok(modules.filter_map(|(object, _)| blow(&object.name, gesture, &params)).collect())
-    }
-
-    fn notes(&self, name: &str, set: &[Setting], note: &[Setting]) -> Result<Vec<Step>, Error> {
-        let params = Params::new(&NOTE, name, note)?;
-        let mut steps = Vec::new();
-        for (object, design) in self.pick_modules(name)? {
-            let mut object = object.clone();
-            let pitch: Vec<_> = note.iter().filter(|setting| setting.key == "pitch").cloned().collect();
-            for settings in [set, &pitch].into_iter().filter(|settings| !settings.is_empty()) {
-                object = self.change(&object, settings)?;
-                steps.push(changed(object.clone(), settings, Pace::Note));
-            }
-            steps.extend(blow(&object.name, design.natural_gesture(), &params));
-            let release = |after| Step::Damp { name: object.name.clone(), after, seconds: DAMP_SECONDS };
-            steps.extend(params.optional("seconds").map(release));
-        }
-        Ok(steps)
-    }
-
     /// Removes objects, each module after all that is attached to it.
     fn removals(&self, objects: Vec<&Arc<Object>>) -> Vec<Step> {
         let mut seen = BTreeSet::new();
@@ -228,17 +190,10 @@ impl Model {
     }
 }
 
-fn changed(object: Arc<Object>, settings: &[Setting], pace: Pace) -> Step {
+pub(super) fn changed(object: Arc<Object>, settings: &[Setting], pace: Pace) -> Step {
     Step::Put { object, settings: Some(settings.to_vec()), pace }
 }
 
-/// A force of zero is no blow at all.
-fn blow(name: &str, gesture: Gesture, params: &Params) -> Option<Step> {
-    let [x, y, z, force, duration] = ["x", "y", "z", "force", "duration"].map(|key| params.optional(key));
-    let stroke = Stroke { gesture, point: [x, y, z], force, duration, amp: params.number("amp") };
-    (stroke.amp != 0.0 && force != Some(0.0)).then(|| Step::Excite { name: name.to_owned(), stroke })
-}
-
-fn about(error: Error, params: &Params, name: &str) -> Error {
+pub(super) fn about(error: Error, params: &Params, name: &str) -> Error {
     error.about(format_args!("{} {}", params.schema().name, quote(name)))
 }
