@@ -18,6 +18,13 @@ pub struct Loads<'a> {
     pub forces: &'a [f64],
 }
 
+impl Loads<'_> {
+    /// What to multiply an actor's motion by when its mass changes.
+    pub(crate) fn gain(&self, old_mass: f64, new_mass: f64) -> f64 {
+        if self.sites.is_empty() { 1.0 } else { (old_mass / new_mass).min(1.0).sqrt() }
+    }
+}
+
 /// What a pickup reads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Quantity {
@@ -53,7 +60,8 @@ pub trait Actor: Any + Send {
     fn excitation(&self, knobs: &Values, gesture: Gesture) -> Excitation;
 
     /// Takes new values for the design's knobs, and rings on as loudly as before, so that no
-    /// modulation can pump it up. `settled` says that no further change is on its way.
+    /// modulation can pump it up. Under any load it also gains no energy, which it could pass on.
+    /// `settled` says that no further change is on its way.
     fn tune(&mut self, knobs: &Values, settled: bool, loads: Loads<'_>);
 
     /// Carries on the motion of an actor of the same type, built with no more room than this one.
@@ -61,6 +69,10 @@ pub trait Actor: Any + Send {
 
     /// Puts a loose body that has drifted far away back at its origin.
     fn recall(&mut self) {}
+
+    /// Turns a loose body level about the one site that it hangs by. That changes no force, and leaves
+    /// no long way for that joint, or another, to go to any other point.
+    fn level(&mut self, _pivot: &Site) {}
 
     /// Multiplies the whole motion by `gain`.
     fn scale(&mut self, gain: f64);

@@ -180,10 +180,11 @@ impl Actor for Mass {
         excitation(mass, pitch, gesture)
     }
 
-    fn tune(&mut self, &[mass, pitch, drag, ..]: &Values, _settled: bool, _loads: Loads<'_>) {
+    fn tune(&mut self, &[mass, pitch, drag, ..]: &Values, _settled: bool, loads: Loads<'_>) {
         let old_stiffness = self.stiffness;
         self.stiffness = if pitch > 0.0 { loss::stiffness_for(TAU * pitch / self.samplerate, drag, 0.0) } else { 0.0 };
-        self.carry_on(self.position(), self.increment, old_stiffness);
+        let gain = loads.gain(self.mass, mass);
+        self.carry_on(self.position() * if pitch > 0.0 { gain } else { 1.0 }, self.increment * gain, old_stiffness);
         (self.mass, self.pitch, self.drag) = (mass, pitch, drag);
         self.restoring = self.stiffness / (1.0 + drag);
         self.slowing = 2.0 * drag / (1.0 + drag);

@@ -115,7 +115,8 @@ def test_a_mistake_is_named_and_leaves_the_old_output(patch, tmp_path, right, wr
     assert (tmp_path / "old.wav").read_text() == "precious"
 
 
-def test_render_will_not_write_over_its_patch(patch):
+def test_render_writes_wav_alone_and_never_over_its_patch(patch):
+    assert ".wav" in run(THRUM, "render", patch, "-o", patch.with_suffix(".flac")).stderr
     assert run(THRUM, "render", patch, "-o", patch).returncode == 1
     assert patch.read_text(encoding="utf-8") == PATCH
 

@@ -14,13 +14,12 @@ impl Pack {
     /// The first of three stages that choose this tick's `g`: guesses where each joint will end up.
     #[inline(always)]
     pub(super) fn guess<S: Simd>(&mut self, simd: S, law: &mut Linearised) {
-        let (zero, one) = (f64x8::splat(simd, 0.0), f64x8::splat(simd, 1.0));
+        let zero = f64x8::splat(simd, 0.0);
         let free = self.free.get(simd) + self.now.slide.get(simd);
         self.free.set(free);
         let mobility = self.mobility.get(simd);
         let mobility = if self.sweeping { mobility.mul_add(self.now.clutch.get(simd), mobility) } else { mobility };
         law.mobility.set(mobility);
-        law.compliant.set(if self.linear { one - self.rigid.get(simd) } else { one });
         let (offset, slope) = self.linear_part(simd);
         law.offset.set(offset);
         law.slope.set(slope);
@@ -60,7 +59,7 @@ impl Pack {
         let leaning = ((wanted - held) * DRIFT_PULL).mul_add(guess * one_like(start), scale);
         let lasting = (start * end).simd_gt(0.0);
         let share = lasting.select(leaning, (end - start).abs()) / lasting.select(scale, guess.abs()).max(TINY);
-        law.gradient.set(tangent * share.min(1.0 + DRIFT_PULL));
+        law.gradient.set((tangent * share.min(1.0 + DRIFT_PULL)).min(self.steepest.get(simd)));
     }
 
     /// Caps `g`, and adds the contact to the tick's law.
@@ -73,7 +72,9 @@ impl Pack {
         // Hunt and Crossley's damping is a dashpot as strong as the force that is expected.
         let resistance = if self.damped {
             let force = gradient * (gradient * drive).mul_add(0.5, psi * hold);
-            self.damping.get(simd) * force.abs() / (mobility * gradient * 0.5).mul_add(gradient, hold)
+            let (steepest, expected) =
+                (self.steepest.get(simd), force.abs() / (mobility * gradient * 0.5).mul_add(gradient, hold));
+            (self.damping.get(simd) * expected).min(steepest * steepest)
         } else {
             zero
         };
@@ -96,9 +97,15 @@ impl Pack {
     /// some ψ. This caps those again, now that the solution shows what the others did. Returns whether
     /// there were any.
     #[inline(always)]
-    pub(super) fn drain<S: Simd>(&self, simd: S, law: &mut Linearised) -> bool {
-        let depths = law.depths[0].get(simd).abs() + law.depths[1].get(simd).abs();
-        self.spend(simd, law, depths.simd_eq(0.0) & self.psi.get(simd).abs().simd_gt(0.0))
+    pub(super) fn drain<S: Simd>(&mut self, simd: S, law: &mut Linearised) -> bool {
+        if !law.touching {
+            return false;
+        }
+        let (psi, depths) = (self.psi.get(simd), law.depths[0].get(simd).abs() + law.depths[1].get(simd).abs());
+        // A rattle on its way back to one wall is leaving the other, which can give ψ back in its place.
+        let clear_rattle = (depths + (self.low.get(simd) + self.high.get(simd)).abs()).simd_eq(0.0);
+        self.psi.set(clear_rattle.select(psi.copysign(-law.advance.get(simd)), psi));
+        self.spend(simd, law, depths.simd_eq(0.0) & psi.abs().simd_gt(0.0))
     }
 
     /// Releases the contacts that were guessed to last the tick, but which the solution takes clear of

@@ -12,8 +12,13 @@ pub struct Law {
     pub(super) gap: f64,
     pub(super) damping: f64,
     pub(super) one_sided: bool,
-    /// Whatever force keeps η at zero.
-    pub(super) rigid: bool,
+}
+
+/// No joint's force grows with its advance more steeply than this many times the ports' own inertia.
+/// It then gives by 1e-4 of what they would move in one tick, which is what `rigid` means here.
+/// Any stiffer, and many joints in one cell would make a system too near singular to solve.
+pub(super) fn steepest_slope(mobility: f64) -> f64 {
+    1e4 / mobility.max(1e-15)
 }
 
 /// Further than anything moves.
@@ -21,16 +26,8 @@ const FAR: f64 = 1e30;
 
 impl Law {
     /// No force at all.
-    pub(super) const SLACK: Self = Self {
-        spring: 0.0,
-        dashpot: 0.0,
-        stiffness: 0.0,
-        exponent: 1.0,
-        gap: 0.0,
-        damping: 0.0,
-        one_sided: false,
-        rigid: false,
-    };
+    pub(super) const SLACK: Self =
+        Self { spring: 0.0, dashpot: 0.0, stiffness: 0.0, exponent: 1.0, gap: 0.0, damping: 0.0, one_sided: false };
 
     /// The stretches between which the contact is not touched.
     pub(super) fn clearance(&self) -> (f64, f64) {
@@ -39,6 +36,12 @@ impl Law {
             (true, true) => (-FAR, self.gap),
             (true, false) => (-self.gap, self.gap),
         }
+    }
+
+    /// The same law, with a spring and dashpot no stiffer than the solver can hold.
+    fn limited(self, mobility: f64, samplerate: f64) -> Self {
+        let steepest = steepest_slope(mobility);
+        Self { spring: self.spring.min(2.0 * steepest), dashpot: self.dashpot.min(steepest / samplerate), ..self }
     }
 
     /// dψ/dη at a depth of one metre.
@@ -61,6 +64,10 @@ pub struct Steering {
     pub engagement: [f64; 2],
     /// The true displacement of `a` less that of `b`.
     pub stretch: f64,
+    /// The sum of the two ports' own mobilities.
+    pub mobility: f64,
+    /// Whether the grids and points of its island are keeping still.
+    pub steady: bool,
     pub ticks: usize,
     pub samplerate: f64,
 }
@@ -71,9 +78,15 @@ const CLUTCH_DECADES: (f64, f64) = (7.0, -5.0);
 
 /// The stretch that a joint feels is the sum of its advances. That parts from the true stretch when a
 /// point moves, a grid changes or f32 rounds, and a stiff joint would turn a jump back to the truth
-/// into a bang. So it slides back, with this time constant in seconds and at no more than this speed.
+/// into a bang. So it slides back, which is the only way in which a joint does work.
+///
+/// A contact needs its true gap, and catches up with this time constant in seconds, at no more than
+/// this many m/s.
 const CATCH_UP_TIME: f64 = 0.005;
-const CATCH_UP_SPEED: f64 = 1.0;
+const CATCH_UP_SPEED: f64 = 0.01;
+/// To any other joint the difference is a constant bend, which is not heard. They wait until the island
+/// is steady, then all ease off together over this many ticks, so that none is a lever against another.
+const EASING_TICKS: f64 = 16384.0;
 /// A difference under this many metres is only rounding, and is taken up over this many ticks.
 const ROUNDING: f64 = 1e-6;
 const ROUNDING_TICKS: f64 = 2048.0;
@@ -111,13 +124,16 @@ pub struct Joint {
     /// The last tick's `g`, and how far the other joints moved this one: the next tick's first guesses.
     pub(super) gradient: f64,
     pub(super) crosstalk: f64,
+    /// How much of its motion other stiff joints already fix: 0 for none, and 1 or more for all of it.
+    pub(super) crowding: f64,
 }
 
 impl Joint {
     /// Sets its course. Returns whether it is catching up with the true stretch, and so needs steering
     /// again soon.
     pub fn steer(&mut self, steering: &Steering) -> bool {
-        let &Steering { laws: [law, next], engagement, stretch, ticks, samplerate } = steering;
+        let &Steering { laws, engagement, stretch, mobility, steady, ticks, samplerate } = steering;
+        let [law, next] = laws.map(|law| law.limited(mobility, samplerate));
         if engagement == [0.0; 2] {
             *self = Self::default();
             return false;
@@ -133,11 +149,17 @@ impl Joint {
             if engagement == [1.0; 2] { 0.0 } else { 10f64.powf(loose + (locked - loose) * share) }
         });
         let lag = stretch - self.stretch;
-        let catching_up = lag.abs() > ROUNDING || self.now.slide.abs() > ROUNDING / ROUNDING_TICKS * 16.0;
+        // Two poles, critically damped, so that the slide itself starts gently.
+        let towards = |slide: f64, time: f64| (self.now.slide, (slide - self.now.slide) * 4.0 / time);
+        let far = lag.abs() > ROUNDING || self.now.slide.abs() > ROUNDING / ROUNDING_TICKS * 16.0;
+        let catching_up = far && !self.is_linear() && !self.is_crowded();
         let (slide, slide_growth) = if catching_up {
-            // Two poles, critically damped, so that the slide itself starts gently.
             let (time, most) = (CATCH_UP_TIME * samplerate, CATCH_UP_SPEED / samplerate);
-            (self.now.slide, ((lag / time).clamp(-most, most) - self.now.slide) * 4.0 / time)
+            towards((lag / time).clamp(-most, most), time)
+        } else if !steady {
+            (0.0, 0.0)
+        } else if far {
+            towards(lag / EASING_TICKS, EASING_TICKS)
         } else {
             (lag / ROUNDING_TICKS, 0.0)
         };
@@ -149,12 +171,28 @@ impl Joint {
         catching_up
     }
 
+    fn is_linear(&self) -> bool {
+        self.law.stiffness == 0.0
+    }
+
+    fn is_crowded(&self) -> bool {
+        self.crowding > 0.9
+    }
+
+    /// `1/√(G + compliance)`, counting a contact if it is closed or has no gap.
+    pub(super) fn firmness(&self, mobility: f64, samplerate: f64) -> f64 {
+        const TYPICAL_DEPTH: f64 = 1e-5;
+        let closed = self.psi != 0.0 || self.law.clearance() == (0.0, 0.0);
+        let contact =
+            if closed { self.now.hardness.powi(2) * TYPICAL_DEPTH.powf(self.law.exponent - 1.0) } else { 0.0 };
+        let slope = 0.5 * (self.now.spring + contact) + self.now.dashpot * samplerate;
+        (slope / (1.0 + slope * mobility)).sqrt()
+    }
+
     /// Changes the law, and moves the felt stretch so that the change adds no energy.
     fn adopt(&mut self, law: Law) {
         let ((old_low, old_high), (low, high)) = (self.law.clearance(), law.clearance());
-        if law.rigid {
-            self.stretch = 0.0;
-        } else if law.spring > self.now.spring {
+        if law.spring > self.now.spring {
             self.stretch *= (self.now.spring / law.spring).sqrt();
         }
         if law.stiffness == 0.0 {

@@ -29,6 +29,7 @@ pub struct Network {
     /// The same for each lane in use. Empty lanes join the ground to itself.
     lane_ends: Vec<[[u32; 2]; LANES]>,
     joints: Vec<Joint>,
+    firmnesses: Vec<f64>,
     /// Whether the packs, rather than the joints, hold the present state.
     packed: bool,
     grouping: Grouping,
@@ -53,6 +54,7 @@ impl Network {
             setup: *setup,
             lane_ends: vec![Default::default(); packs],
             joints: vec![Joint::default(); ends.len()],
+            firmnesses: vec![0.0; ends.len()],
             packed: false,
             packs: vec![Pack::default(); packs],
             laws: vec![Linearised::default(); if packs > 0 { TILE + packs } else { 0 }],
@@ -88,6 +90,16 @@ impl Network {
         self.grouping.regroup(mobility);
         let ground = self.grouping.spans.last().map_or(0, |span| span.end);
         let Grouping { lanes, mobilities, couplings, zones, .. } = &self.grouping;
+        self.joints.iter_mut().for_each(|joint| joint.crowding = 0.0);
+        for ((firmness, joint), &mobility) in self.firmnesses.iter_mut().zip(&self.joints).zip(mobilities) {
+            *firmness = joint.firmness(mobility, self.setup.samplerate);
+        }
+        for &(later, earlier, value) in couplings {
+            let pair = [later as usize, earlier as usize];
+            let share = value.abs() * self.firmnesses[pair[0]] * self.firmnesses[pair[1]];
+            pair.into_iter().for_each(|joint| self.joints[joint].crowding += share);
+        }
+
         self.packs[..zones.tangled.end].fill(Pack::default());
         self.lane_ends[..zones.tangled.end].fill([[ground as u32; 2]; LANES]);
         for (index, (joint, &lane)) in self.joints.iter().zip(lanes).enumerate() {

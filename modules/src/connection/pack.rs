@@ -2,7 +2,7 @@
 
 use fearless_simd::{f64x8, prelude::*};
 
-use super::joint::{Joint, Swept};
+use super::joint::{Joint, Swept, steepest_slope};
 use crate::Setup;
 
 pub(super) const LANES: usize = 8;
@@ -27,8 +27,6 @@ impl Row {
 pub(super) const TINY: f64 = 1e-100;
 /// What is left of ψ after a release, as a share of what it was, is rounding if under this.
 pub(super) const SPENT: f64 = 1e-9;
-/// A rigid joint with less than this share of its mobility left only repeats the others.
-pub(super) const REDUNDANT: f64 = 1e-6;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Pack {
@@ -48,8 +46,8 @@ pub(super) struct Pack {
     pub power: Row,
     /// The contact's damping, like the dashpot, is for an advance in metres a tick.
     pub damping: Row,
-    /// 1 in the lanes of rigid joints.
-    pub rigid: Row,
+    /// The greatest `g`: see [`steepest_slope`].
+    pub steepest: Row,
     pub now: Swept<Row>,
     /// Whether any lane has a linear part, has a damped contact, or is being swept.
     pub linear: bool,
@@ -58,10 +56,9 @@ pub(super) struct Pack {
     pub growth: Swept<Row>,
 }
 
-/// One tick's law, `compliant·f = offset + slope·Δ`, while it is being solved.
+/// One tick's law, `f = offset + slope·Δ`, while it is being solved.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Linearised {
-    pub compliant: Row,
     pub offset: Row,
     pub slope: Row,
     /// G with the clutch in series.
@@ -102,7 +99,7 @@ impl Pack {
             (&mut self.high, high),
             (&mut self.power, 0.5 * (law.exponent - 1.0)),
             (&mut self.damping, law.damping * per_tick),
-            (&mut self.rigid, f64::from(law.rigid) * live),
+            (&mut self.steepest, (2.0 * steepest_slope(mobility)).sqrt()),
         ];
         let swept = self
             .now
@@ -111,7 +108,7 @@ impl Pack {
             .zip(now.each())
             .chain(self.growth.each_mut().into_iter().zip(growth.each()));
         own.into_iter().chain(swept.map(|(row, &value)| (row, value))).for_each(|(row, value)| row.0[lane] = value);
-        self.linear |= now.spring > 0.0 || now.dashpot > 0.0 || law.rigid;
+        self.linear |= now.spring > 0.0 || now.dashpot > 0.0;
         self.damped |= law.damping * per_tick > 0.0;
         self.sweeping |= now.clutch > 0.0 || growth.each() != [&0.0; 5];
     }
@@ -134,14 +131,14 @@ impl Pack {
         stretch - stretch.max(self.low.get(simd)).min(self.high.get(simd))
     }
 
-    /// The force of the spring and dashpot: its offset and slope. A rigid joint is `0·f = Δ`.
+    /// The force of the spring and dashpot: its offset and slope.
     #[inline(always)]
     pub(super) fn linear_part<S: Simd>(&self, simd: S) -> (f64x8<S>, f64x8<S>) {
         if !self.linear {
             return (f64x8::splat(simd, 0.0), f64x8::splat(simd, 0.0));
         }
         let spring = self.now.spring.get(simd);
-        (spring * self.stretch.get(simd), spring.mul_add(0.5, self.now.dashpot.get(simd) + self.rigid.get(simd)))
+        (spring * self.stretch.get(simd), spring.mul_add(0.5, self.now.dashpot.get(simd)))
     }
 
     /// Moves the state on by the solved tick.
@@ -199,7 +196,7 @@ impl Pack {
     #[inline(always)]
     pub(super) fn solve_alone<S: Simd>(&mut self, simd: S, law: &mut Linearised) {
         let (free, mobility, slope) = (self.free.get(simd), law.mobility.get(simd), law.slope.get(simd));
-        let force = slope.mul_add(free, law.offset.get(simd)) / slope.mul_add(mobility, law.compliant.get(simd));
+        let force = slope.mul_add(free, law.offset.get(simd)) / slope.mul_add(mobility, 1.0);
         self.force.set(force);
         law.advance.set(free - mobility * force);
     }
@@ -211,15 +208,12 @@ impl Pack {
         let (coupling, zero) = (first.coupling.get(simd), f64x8::splat(simd, 0.0));
         let (free_a, mobility_a, slope_a) = (first.free.get(simd), a.mobility.get(simd), a.slope.get(simd));
         let (free_b, mobility_b, slope_b) = (second.free.get(simd), b.mobility.get(simd), b.slope.get(simd));
-        let inverse = slope_a.mul_add(mobility_a, a.compliant.get(simd)).recip();
+        let inverse = slope_a.mul_add(mobility_a, 1.0).recip();
         let (alone_a, yielding_a) =
             (slope_a.mul_add(free_a, a.offset.get(simd)) * inverse, slope_a * inverse * coupling);
 
         let left = (mobility_b - coupling * yielding_a).max(zero);
-        let divisor = slope_b.mul_add(left, b.compliant.get(simd));
-        let force_b = slope_b.mul_add(free_b - coupling * alone_a, b.offset.get(simd)) / divisor.max(TINY);
-        let force_b =
-            (b.compliant.get(simd).simd_eq(zero) & left.simd_lt(mobility_b * REDUNDANT)).select(zero, force_b);
+        let force_b = slope_b.mul_add(free_b - coupling * alone_a, b.offset.get(simd)) / slope_b.mul_add(left, 1.0);
         let force_a = alone_a - yielding_a * force_b;
         first.force.set(force_a);
         second.force.set(force_b);

@@ -74,7 +74,7 @@ pub(super) fn untangle<S: Simd>(
 ) {
     tangle.solve(packs, laws);
     let mut stranded = false;
-    for (pack, law) in packs.iter().zip(&mut *laws) {
+    for (pack, law) in packs.iter_mut().zip(&mut *laws) {
         stranded |= draining && pack.drain(simd, law);
     }
     if stranded {

@@ -1,10 +1,10 @@
 //! Groups of three or more joints: a sparse LDLᵀ solve that keeps what did not change.
 //!
 //! The system is `(C + G)·f = Δ_free + C·offset`, where C is each joint's compliance, `1/slope`. It is
-//! written so that C may be infinite (a contact that is open) or zero (a rigid joint). Each row stores
+//! written so that C may be infinite, as for a contact that is open. Each row stores
 //! the columns from its first neighbour up to itself.
 
-use super::pack::{LANES, Linearised, Pack, REDUNDANT};
+use super::pack::{LANES, Linearised, Pack};
 
 #[derive(Clone, Copy, Default)]
 struct Row {
@@ -13,7 +13,7 @@ struct Row {
     start: usize,
     /// The slope and mobility that its factors were made for.
     factored_for: (f64, f64),
-    /// `1/(compliant + slope·what is left of its mobility)`.
+    /// `1/(1 + slope·what is left of its mobility)`.
     inverse: f64,
 }
 
@@ -64,7 +64,7 @@ impl Tangle {
             let row = self.rows[index];
             let touched = slope > 0.0 && last_changed.is_some_and(|changed| changed >= row.first);
             if touched || row.factored_for != (slope, mobility) {
-                self.factorise(index, slope, mobility, law.compliant.0[lane]);
+                self.factorise(index, slope, mobility);
                 last_changed = Some(index);
             }
             self.forces[index] = if slope > 0.0 {
@@ -98,7 +98,7 @@ impl Tangle {
     }
 
     #[inline(always)]
-    fn factorise(&mut self, index: usize, slope: f64, mobility: f64, compliant: f64) {
+    fn factorise(&mut self, index: usize, slope: f64, mobility: f64) {
         let Row { first, start, .. } = self.rows[index];
         let mut left = mobility;
         if slope > 0.0 {
@@ -116,8 +116,7 @@ impl Tangle {
                 left -= entry * entry * pivot;
             }
         }
-        let redundant = compliant == 0.0 && left < REDUNDANT * mobility;
-        let inverse = if redundant { 0.0 } else { 1.0 / (compliant + slope * left.max(0.0)) };
+        let inverse = 1.0 / (1.0 + slope * left.max(0.0));
         self.rows[index] = Row { first, start, factored_for: (slope, mobility), inverse };
         self.pivots[index] = slope * inverse;
     }

@@ -54,7 +54,16 @@ impl Rig {
         }
         let mut network = Network::new(ends, spans, &setup);
         for (joint, &(law, _)) in network.joints().iter_mut().zip(&described) {
-            joint.steer(&Steering { laws: [law; 2], engagement: [1.0; 2], stretch: 0.0, ticks: 32, samplerate: RATE });
+            joint.steer(&Steering {
+                laws: [law; 2],
+                engagement: [1.0; 2],
+                stretch: 0.0,
+                mobility: 0.0,
+
+                steady: true,
+                ticks: 32,
+                samplerate: RATE,
+            });
         }
         Self { actors, sites, network, forces: vec![0.0; ground + 1] }
     }
@@ -168,14 +177,15 @@ fn a_contact_never_pulls() {
     }
 }
 
-/// The longest that any rattle, clear of both its sides, holds more than this share of the energy.
-fn longest_holding(count: usize, share: f64, seeds: u64) -> f64 {
+/// The longest that any joint, once released, holds more than this share of the energy.
+fn longest_holding(kind: &str, count: usize, share: f64, seeds: u64) -> f64 {
     let mut longest = 0;
     for seed in 0..seeds {
         let random = &mut fastrand::Rng::with_seed(seed);
         let keys: Vec<_> = (0..count).map(|_| random_contact(random, false)).collect();
-        let joints: Vec<_> = keys.iter().enumerate().map(|(i, keys)| ("rattle", &keys[..], i % 2, true)).collect();
-        let mut rig = Rig::new(&[("string", &[]), ("string", &[("pitch", 170.0)]), ("mass", &[])], &joints);
+        let joints: Vec<_> = keys.iter().enumerate().map(|(i, keys)| (kind, &keys[..], i % 2, true)).collect();
+        let mut rig =
+            Rig::new(&[("string", &[]), ("string", &[("pitch", 170.0)]), ("mass", &[("pitch", 40.0)])], &joints);
         rig.kick(0, 0.4, 60.0);
         rig.kick(1, 0.7, 40.0);
         let (energy, mut holding, mut touches) = (rig.energy(), vec![0; count], 0);
@@ -186,7 +196,7 @@ fn longest_holding(count: usize, share: f64, seeds: u64) -> f64 {
                 // A stiff contact stops its ends up to a tick's travel early. So it is released once it
                 // is clear of the wall that it pushed on, and has begun to leave it.
                 let leaving = (stretch - last[joint].1) * psi < 0.0 && last[joint].2 * psi > 0.0;
-                let released = stretch.abs() < keys[joint][2].1 && (holding[joint] > 0 || leaving);
+                let released = stretch * psi.signum() < keys[joint][2].1 && (holding[joint] > 0 || leaving);
                 holding[joint] = if released && 0.5 * psi * psi > share * energy { holding[joint] + 1 } else { 0 };
                 longest = longest.max(holding[joint]);
                 touches += usize::from(force != 0.0);
@@ -200,15 +210,15 @@ fn longest_holding(count: usize, share: f64, seeds: u64) -> f64 {
 
 #[test]
 fn a_lone_contact_holds_no_energy_once_released() {
-    assert_eq!(longest_holding(1, 0.0, 40), 0.0);
+    assert_eq!(["rattle", "contact"].map(|kind| longest_holding(kind, 1, 0.0, 40)), [0.0; 2]);
 }
 
 #[test]
 fn coupled_contacts_give_their_energy_back_within_a_millisecond() {
-    for count in [2, 3, 5] {
-        let longest = longest_holding(count, 1e-9, 30);
-        println!("{count} rattles on one mass: {longest} s");
-        assert!(longest < 1e-3, "{count} rattles: {longest} s");
+    for (kind, count) in [2, 3, 5].into_iter().flat_map(|count| [("rattle", count), ("contact", count)]) {
+        let longest = longest_holding(kind, count, 1e-9, 60);
+        println!("{count} of {kind} on one mass: {longest} s");
+        assert!(longest < 1e-3, "{count} of {kind}: {longest} s");
     }
 }
 

@@ -111,5 +111,5 @@ pub(crate) static CONTACT: ConnectionType = ConnectionType {
 pub(crate) static RIGID: ConnectionType = ConnectionType {
     schema: schema("rigid", "Makes two points move as one, or pins a point to the ground", keys![]),
     law_keys: &[],
-    law: |_| Law { rigid: true, ..Law::SLACK },
+    law: |_| Law { spring: f64::INFINITY, ..Law::SLACK },
 };

@@ -259,7 +259,7 @@ impl<R: Real> Actor for Line<R> {
         let to = self.more.kind.next_grid(&from, &shape, settled, self.more.room, &self.more.setup);
         self.rework(None, |line| {
             let unit = line.energy_unit();
-            line.more.motion.carry(&from, &to, loads, unit);
+            line.more.motion.carry(&from, &to, loads, unit, loads.gain(line.more.shape.mass, shape.mass));
             line.set_grid(to, shape);
         });
     }
@@ -268,7 +268,7 @@ impl<R: Real> Actor for Line<R> {
         let room = self.more.room;
         if let Some(old) = (old as &dyn Any).downcast_ref::<Self>().filter(|old| old.more.grid.cells <= room) {
             self.rework(Some(old), |line| {
-                line.more.motion.carry(&old.more.grid, &line.more.grid, loads, old.energy_unit())
+                line.more.motion.carry(&old.more.grid, &line.more.grid, loads, old.energy_unit(), 1.0)
             });
         }
     }
@@ -277,6 +277,20 @@ impl<R: Real> Actor for Line<R> {
         let drift = self.more.grid.rigid_part(self.nodes().map(|node| node.0));
         if drift.centre.abs() + 0.5 * drift.tilt.abs() * self.more.grid.span() > STRAY {
             self.rework(None, |line| _ = remove_drift(&line.more.grid, &mut line.more.motion.positions));
+        }
+    }
+
+    fn level(&mut self, pivot: &Site) {
+        let grid = self.more.grid;
+        if grid.can_turn() {
+            let (tilt, pivot) = (
+                grid.rigid_part(self.nodes().map(|node| node.0)).tilt,
+                f64::from(pivot.x) * grid.span() - grid.overhang(0),
+            );
+            self.rework(None, |line| {
+                let positions = line.more.motion.positions[..=grid.cells].iter_mut();
+                positions.enumerate().for_each(|(node, position)| *position -= tilt * (node as f64 - pivot));
+            });
         }
     }
 

@@ -9,6 +9,8 @@ use crate::Loads;
 /// The shift of the stiffness operator, in fundamentals' eigenvalues. It need only keep a loose line's
 /// operator invertible, but a larger one leaks less of the high modes' error into the low ones.
 const SHIFT: f64 = 16.0;
+/// New ends leave an error in every mode, and then a smaller shift lets less of it into the high ones.
+const SHIFT_FOR_NEW_ENDS: f64 = 0.25;
 
 /// A line's motion in f64, with room to work on it.
 pub(super) struct Motion {
@@ -25,31 +27,35 @@ impl Motion {
         Self { positions: vec![0.0; room + 1], increments: vec![0.0; room + 1], band: Band::new(room) }
     }
 
-    /// Moves the motion to another grid. For each unit of mass it keeps as much potential and as much
-    /// kinetic energy as it had, less what the new grid cannot hold. `unit` is ρAh/k² on the old grid.
-    pub(super) fn carry(&mut self, from: &Grid, to: &Grid, loads: Loads<'_>, unit: f64) {
-        let regrid = from.cells != to.cells || from.ends != to.ends;
+    /// Moves the motion to another grid. For each unit of mass it keeps `share`² of its potential and of
+    /// its kinetic energy, less what the new grid cannot hold. `unit` is ρAh/k² on the old grid.
+    pub(super) fn carry(&mut self, from: &Grid, to: &Grid, loads: Loads<'_>, unit: f64, share: f64) {
+        let new_ends = from.ends != to.ends;
+        let (regrid, shift) = (new_ends || from.cells != to.cells, if new_ends { SHIFT_FOR_NEW_ENDS } else { SHIFT });
         if regrid {
-            self.band.factorise(to, SHIFT * to.lowest);
+            self.band.factorise(to, shift * to.lowest);
         }
         type Energy = fn(&Grid, &[f64]) -> f64;
         let potential: Energy = |grid, field| grid.potential(|cell| field[cell + 1] - field[cell]) / grid.span();
         let kinetic: Energy = |grid, field| grid.kinetic(|node| field[node]) / grid.span();
         let rise = to.lowest / from.lowest;
 
-        for (field, energy, most_gain, loads) in [
-            (&mut self.positions, potential, rise.sqrt(), loads),
-            (&mut self.increments, kinetic, rise, Loads::default()),
+        for (field, energy, expected_gain, drift_gain, loads) in [
+            (&mut self.positions, potential, rise.sqrt(), 1.0, loads),
+            (&mut self.increments, kinetic, rise, share, Loads::default()),
         ] {
             let drift = remove_drift(from, field);
             let before = energy(from, field);
             if regrid {
                 // Interpolating the shape itself leaves kinks at the ends, which click. So interpolate
                 // the force that holds the shape, and find the shape that this force holds.
-                self.band.apply(from, SHIFT * from.lowest, field);
+                self.band.apply(from, shift * from.lowest, field);
                 // A connection's share of that force is a spike, which must be spread afresh.
                 add_loads(from, field, loads, -1.0 / unit);
                 resample(from, to, field, &mut self.band.moments);
+                if new_ends {
+                    taper(to, field);
+                }
                 add_loads(to, field, loads, to.span() / (from.span() * unit));
                 self.band.solve(to, field);
                 remove_drift(to, field);
@@ -57,16 +63,20 @@ impl Motion {
             let after = energy(to, field);
             let gain = if before > 0.0 && after > 0.0 { (before / after).sqrt() } else { 0.0 };
             // What was lost to a coarser grid is not made up by turning the rest up.
-            let gain = if regrid { gain.min(most_gain) } else { gain };
-            let drift = if to.is_loose() {
-                Rigid { tilt: drift.tilt * from.span() / to.span(), ..drift }
-            } else {
-                Rigid::default()
-            };
+            let gain = share * if regrid && !new_ends { gain.min(expected_gain) } else { gain };
+            let drift = Rigid { tilt: drift.tilt * from.span() / to.span(), ..drift };
+            let drift_gain = if to.is_loose() { drift_gain } else { 0.0 };
             for (node, value) in field[..=to.cells].iter_mut().enumerate() {
-                *value = gain * *value + drift.at(to.arm(node as f64));
+                *value = gain * *value + drift_gain * drift.at(to.arm(node as f64));
             }
         }
+    }
+}
+
+/// Fades a field out towards the ends. What suited the old ends would ring the new ones' highest modes.
+fn taper(grid: &Grid, field: &mut [f64]) {
+    for (node, value) in field[..=grid.cells].iter_mut().enumerate() {
+        *value *= (std::f64::consts::PI * node as f64 / grid.cells as f64).sin().powi(2);
     }
 }
 

@@ -57,6 +57,9 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
     }
     anyhow::ensure!(args.energy.as_ref() != Some(&args.output), "--energy and --output name the same file");
 
+    let is_wav = args.output.extension().is_none_or(|ending| ending.eq_ignore_ascii_case("wav"));
+    anyhow::ensure!(is_wav, "render writes WAV, so {} should end in .wav", args.output.display());
+
     let piece = Piece::read(&args.patch, args.score.as_deref())?;
     let own = piece.options(args.raw);
     let options = Options {

@@ -71,6 +71,11 @@ impl Glides {
         self.find_end();
     }
 
+    pub(super) fn finish(&mut self) {
+        self.knobs.iter_mut().for_each(|glide| glide.end = 0);
+        self.end = 0;
+    }
+
     fn find_end(&mut self) {
         self.end = self.knobs.iter().map(|glide| glide.end).max().unwrap_or(0);
     }

@@ -1,6 +1,6 @@
 //! A connection, as the engine keeps it between plans.
 
-use thrum_modules::{ConnectionType, Joint, Knobs, Steering};
+use thrum_modules::{ConnectionType, Joint, Knobs, Law};
 
 use super::Id;
 use super::glide::{Glides, Life};
@@ -23,14 +23,7 @@ impl Link {
         now < self.glides.end().max(self.life.end())
     }
 
-    /// Its course from one sample to another.
-    pub(super) fn steering(&self, times: [u64; 2], stretch: f64, samplerate: f64) -> Steering {
-        Steering {
-            laws: times.map(|time| self.kind.law(&self.glides.at(time))),
-            engagement: times.map(|time| self.life.presence(time)),
-            stretch,
-            ticks: (times[1] - times[0]) as usize,
-            samplerate,
-        }
+    pub(super) fn law(&self, time: u64) -> Law {
+        self.kind.law(&self.glides.at(time))
     }
 }

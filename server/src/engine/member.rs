@@ -33,7 +33,7 @@ struct Damper {
 
 pub(crate) struct Member {
     pub(super) id: Id,
-    glides: Glides,
+    pub(super) glides: Glides,
     /// The knobs that the actor has now, and whether they are final.
     tuned: Values,
     settled: bool,

@@ -27,7 +27,7 @@ pub(crate) struct Pickup {
     pub(super) id: Id,
     quantity: Quantity,
     routing: Routing,
-    glides: Glides,
+    pub(super) glides: Glides,
     pub(super) life: Life,
     pub(super) is_new: bool,
     samplerate: f64,

@@ -107,6 +107,9 @@ impl Draft {
 
     fn publish(self) -> anyhow::Result<()> {
         let failure = self.failure();
+        if let (Some(file), Ok(old)) = (&self.file, self.path.metadata()) {
+            file.as_file().set_permissions(old.permissions()).context(failure.clone())?;
+        }
         self.file.map(|file| file.persist(&self.path).map_err(|error| error.error)).transpose().context(failure)?;
         Ok(())
     }

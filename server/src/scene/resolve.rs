@@ -8,7 +8,7 @@ use thrum_protocol::{Class, Command, Error, Params, Schema, Setting, check_name,
 
 use super::model::Model;
 use super::object::{Body, Object, targets};
-use super::vocabulary::{DAMP, INPUT, OUTPUT, PLUCK, STRIKE};
+use super::vocabulary::{DAMP, INPUT, OUTPUT, PLUCK, STRIKE, topics};
 use crate::engine::Stroke;
 
 /// An input's default force, as a share of a strike's. A steady tone builds up on a resonance.
@@ -111,6 +111,12 @@ impl Model {
         if let Some(old) = old.filter(|old| old.class() != class) {
             return Err(
                 Error::new(format!("that is the name of a {}; free it, or choose another", old.kind())).about(subject)
+            );
+        }
+        let elsewhere = topics().into_iter().find(|(other, schema)| schema.name == kind && *other != Some(class));
+        if let Some((Some(other), _)) = elsewhere {
+            return Err(
+                Error::new(format!("a {kind} is made with {}, not {}", other.verb(), class.verb())).about(subject)
             );
         }
         let schemas: Vec<&'static Schema> = match class {

@@ -1,5 +1,6 @@
 //! The one folder whose files clients may name.
 
+use std::ffi::OsStr;
 use std::fs;
 use std::path::{Component, Path, PathBuf};
 
@@ -32,9 +33,10 @@ impl Folder {
     pub(super) fn to_write(&self, name: &str, extensions: &[&str]) -> Result<Draft> {
         let target = self.resolve(name)?;
         let existing = fs::metadata(&target).ok();
+        let is_ours = |extension: &OsStr| extensions.iter().any(|allowed| extension.eq_ignore_ascii_case(allowed));
+        ensure!(target.extension().is_none_or(is_ours), "{} should end in .{}", quote(name), extensions[0]);
         if let Some(existing) = &existing {
-            let extension = target.extension().unwrap_or_default();
-            let same_kind = extensions.iter().any(|allowed| extension.eq_ignore_ascii_case(allowed));
+            let same_kind = target.extension().is_some_and(is_ours);
             ensure!(same_kind, "{} exists, and only a .{} file may be replaced", quote(name), extensions[0]);
             ensure!(!existing.permissions().readonly(), "{} is read-only", quote(name));
         }

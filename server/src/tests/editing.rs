@@ -4,7 +4,7 @@
 //! would read about −6 dB.
 
 use super::measure::{above, cents, decibels, partial, peak, rms};
-use super::{RATE, during, render, score};
+use super::{RATE, during, render, render_raw, score};
 
 const STRING: &str = "type: string, pitch: 110";
 
@@ -115,6 +115,68 @@ fn no_run_of_notes_pumps_a_string_up() {
     let edits: Vec<_> = lines.iter().enumerate().map(|(i, line)| (0.4 + i as f64 / 220.0, &**line)).collect();
     let sound = edited(STRING, &edits);
     assert!(rms(during(&sound, 1.2, 1.6)) < 1.5 * rms(during(&sound, 0.2, 0.4)));
+}
+
+#[test]
+fn no_fader_on_a_beads_mass_pumps_the_scene_up() {
+    let lines: Vec<_> =
+        (0..75).map(|i| format!("fader: m, mass: {}", 0.5 + 0.5 * (0.628 * f64::from(i)).sin())).collect();
+    let edits = lines.iter().enumerate().map(|(i, line)| (0.2 + 0.02 * i as f64, &**line));
+    let yaml = "modules:\n  s: {type: string}\n  m: {type: mass}\nconnections:\n  c: {type: spring, a: s, b: m}\n"
+        .to_owned()
+        + &score(&edits.chain([(0.0, "pluck: s")]).collect::<Vec<_>>());
+    let sound = render(&yaml, 2.0).remove(0);
+    assert!(peak(during(&sound, 0.2, 2.0)) < peak(during(&sound, 0.0, 0.2)));
+}
+
+#[test]
+fn a_crowd_of_rigid_joints_stays_passive_while_it_is_edited() {
+    let random = &mut fastrand::Rng::with_seed(2);
+    for (module, key) in [("bar", "s, pitch"), ("bar", "c3, ax"), ("string, pitch: 600", "s, pitch")] {
+        let joints: String =
+            (0..14).map(|i| format!("  c{i}: {{type: rigid, a: s, ax: {}}}\n", 0.1 + 0.02 * f64::from(i))).collect();
+        let lines: Vec<_> = (0..40).map(|_| format!("fader: {key}: {}", random.f64())).collect();
+        let edits = lines.iter().enumerate().map(|(i, line)| (0.1 + 0.02 * i as f64, &**line));
+        let yaml = format!("modules:\n  s: {{type: {module}}}\nconnections:\n{joints}")
+            + &score(&edits.chain([(0.0, "strike: s, x: 0.8")]).collect::<Vec<_>>());
+        let sound = render_raw(&yaml, 1.0).remove(0);
+        assert!(peak(during(&sound, 0.1, 1.0)) < 2.0 * peak(during(&sound, 0.0, 0.1)), "{module}, {key}");
+    }
+}
+
+#[test]
+fn moving_the_joint_that_a_bar_has_swung_about_is_silent() {
+    for (law, edit) in [
+        ("rigid", "set: c, ax: 0.8"),
+        ("rattle", "set: c, ax: 0.8"),
+        ("spring", "connect: d, type: rigid, a: s, ax: 0.78"),
+    ] {
+        let yaml = format!("modules:\n  s: {{type: bar, t60: 2}}\nconnections:\n  c: {{type: {law}, a: s}}\n");
+        let sound = render(&(yaml + &score(&[(0.0, "strike: s"), (4.0, edit)])), 4.5).remove(0);
+        assert!(
+            decibels(peak(during(&sound, 4.0, 4.5))) < -60.0,
+            "{law}: {} dB",
+            decibels(peak(during(&sound, 4.0, 4.5)))
+        );
+    }
+}
+
+#[test]
+fn a_line_rings_on_with_new_ends() {
+    for (module, ends) in [
+        ("bar", "clamped"),
+        ("bar", "pinned"),
+        ("bar", "cantilever"),
+        ("bar, ends: clamped", "free"),
+        ("string, ends: free", "pinned"),
+    ] {
+        let sound =
+            assert_no_click(&format!("type: {module}, pitch: 110"), &[(0.4, &format!("set: s, ends: {ends}"))], -55.0);
+        assert!(
+            decibels(rms(during(&sound, 0.5, 0.7)) / rms(during(&sound, 0.2, 0.4))).abs() < 6.0,
+            "{module} to {ends}"
+        );
+    }
 }
 
 #[test]

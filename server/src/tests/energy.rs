@@ -84,6 +84,21 @@ fn random_networks_balance_their_energy() {
 }
 
 #[test]
+fn more_stiff_joints_than_cells_still_balance() {
+    for law in ["rigid", "rattle, stiffness: 1e20, exponent: 1, gap: 0"] {
+        for (module, spacing) in [("string, pitch: 1500", 0.02), ("string, pitch: 880", 0.01), ("bar", 0.04)] {
+            let joint = |i: u32| format!("  c{i}: {{type: {law}, a: s, ax: {}}}\n", spacing * f64::from(i));
+            let yaml =
+                format!("modules:\n  s: {{type: {module}}}\nconnections:\n{}", (1..=20).map(joint).collect::<String>());
+            let imbalance = imbalance(&balance(&(yaml + &score(&[(0.0, "pluck: s, x: 0.9")])), false, 50));
+            println!("{law} on a {module}: {imbalance:e}");
+            // Rounding is amplified here by the stiffest joint's 1e4, which ordinary networks never feel.
+            assert!(imbalance < 1e-8, "{law} on a {module}: {imbalance:e}");
+        }
+    }
+}
+
+#[test]
 fn with_no_loss_the_energy_stays_as_it_is() {
     for seed in 100..130 {
         let yaml = random_network(&mut Rng::with_seed(seed), 5, 9);

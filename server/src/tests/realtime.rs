@@ -4,7 +4,8 @@ use assert_no_alloc::{AllocDisabler, assert_no_alloc, violation_count};
 use fastrand::Rng;
 
 use super::energy::{random_connection, random_module};
-use super::{command, patch};
+use super::measure::{cents, partial};
+use super::{RATE, command, patch};
 use crate::engine::Engine;
 use crate::master::CEILING;
 use crate::scene::{Notice, Options, Scene};
@@ -134,6 +135,17 @@ fn a_panic_drops_what_is_pending_and_keeps_the_scene() {
     assert_eq!(live.onset(4096), None);
     live.give(0, "pluck: s");
     assert!(live.onset(256).is_some());
+}
+
+#[test]
+fn a_panic_takes_ramps_to_their_ends() {
+    let mut live = Live::new();
+    live.give(0, "create: s, type: string");
+    live.give(0, "set: s, pitch: 440, ramp: 10");
+    live.give(0, "panic: true");
+    live.give(0, "pluck: s");
+    let sound: Vec<f64> = live.period(9600, 0.0).into_iter().map(f64::from).collect();
+    assert!(cents(partial(&sound[1000..], RATE, 440.0).frequency, 440.0).abs() < 0.1);
 }
 
 #[test]

@@ -21,6 +21,7 @@ fn an_error_names_the_object_the_key_the_value_and_what_is_allowed() {
     let before = scene.to_patch();
     for (line, words) in [
         ("create: x, type: strng", &["\"x\"", "strng", "string", "bar"][..]),
+        ("create: x, type: spring", &["spring", "connect"]),
         ("set: low, pich: 3", &["\"low\"", "pich", "pitch"]),
         ("set: low, radius: -1", &["\"low\"", "radius", "-1", "0.1"]),
         ("set: low, pitch: 19000", &["\"low\"", "pitch", "19000", "up to"]),

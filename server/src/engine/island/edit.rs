@@ -18,7 +18,11 @@ impl Island {
         let silent = self.is_resting();
         match index {
             Index::Member(index) => self.members[index].turn(turn, now, silent),
-            Index::Link(index) => self.links[index].glides.turn(turn, now, silent),
+            Index::Link(index) => {
+                let (_, a, b) = self.layout.links[index];
+                [Some(a), b].into_iter().flatten().for_each(|member| self.level(member));
+                self.links[index].glides.turn(turn, now, silent);
+            }
             Index::Feed(index) => return self.feeds[index].glides.turn(turn, now, silent),
             Index::Pickup(index) => {
                 self.pickups[index].turn(turn, now, silent);
@@ -26,6 +30,13 @@ impl Island {
             }
         }
         self.stir();
+    }
+
+    /// A bar that hangs by one joint swings round it unheard. Levels it, before that can matter.
+    pub(super) fn level(&mut self, member: usize) {
+        if let [pivot] = self.sites[self.bodies[member].ports.clone()] {
+            self.bodies[member].level(&pivot);
+        }
     }
 
     /// Puts a roomier actor in a member's place, and leaves the old one in `actor`.
@@ -71,8 +82,15 @@ impl Island {
         }
     }
 
-    /// Brings everything to rest at once.
+    /// Brings everything to rest at once, with every ramp at its end.
     pub(in crate::engine) fn silence(&mut self) {
+        self.members.iter_mut().for_each(|member| member.glides.finish());
+        self.links.iter_mut().for_each(|link| link.glides.finish());
+        self.feeds.iter_mut().for_each(|feed| feed.glides.finish());
+        for (pickup, &(_, member)) in self.pickups.iter_mut().zip(&self.layout.pickups) {
+            pickup.glides.finish();
+            pickup.place(&*self.bodies[member], 0);
+        }
         self.bodies.iter_mut().for_each(|body| body.reset());
         self.members.iter_mut().for_each(|member| member.let_go());
         self.pickups.iter_mut().for_each(|pickup| pickup.forget());

@@ -64,6 +64,7 @@ impl Island {
     /// Gives up every part.
     pub(in crate::engine) fn vacate(&mut self, mut give: impl FnMut(Id, Part)) {
         let resting = self.is_resting();
+        (0..self.bodies.len()).for_each(|member| self.level(member));
         for (body, mut member) in self.bodies.drain(..).zip(self.members.drain(..)) {
             (member.resting, member.joined) = (resting, !body.ports.is_empty());
             give(member.id, Part::Module(body, member));

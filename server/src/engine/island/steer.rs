@@ -1,7 +1,7 @@
 //! The work between ticks: ramps, moving points, and falling asleep. It happens at events and on a
 //! fixed grid of sample numbers.
 
-use thrum_modules::{Body, ConnectionType, Loads, Quantity};
+use thrum_modules::{Body, ConnectionType, Loads, Quantity, Steering};
 
 use super::Island;
 use crate::engine::Member;
@@ -43,9 +43,10 @@ impl Island {
             );
         }
         if !self.links.is_empty() {
-            restless |= self.members.iter().any(|member| member.is_damped(now, next_on(CALM)));
             restless |= self.links.iter().any(|link| link.is_changing(now));
-            if self.steer_links([now, next_on(BRISK)]) {
+            let steady = !restless;
+            restless |= self.members.iter().any(|member| member.is_damped(now, next_on(CALM)));
+            if self.steer_links([now, next_on(BRISK)], steady) {
                 restless = true;
                 self.wake();
             }
@@ -75,16 +76,18 @@ impl Island {
     }
 
     /// Returns whether any joint is catching up with its ends.
-    fn steer_links(&mut self, times: [u64; 2]) -> bool {
+    fn steer_links(&mut self, times: [u64; 2], steady: bool) -> bool {
         let mut catching_up = false;
         self.travelling.clear();
         for (index, (link, &(_, a, b))) in self.links.iter().zip(&self.layout.links).enumerate() {
             let (ports, points) = (self.network.ends_of(index), ConnectionType::points(&link.glides.at(times[0])));
             let next_points = ConnectionType::points(&link.glides.at(times[1]));
+            let mut mobility = 0.0;
             let [at_a, at_b] = [(Some(a), 0), (b, 1)].map(|(member, end)| {
                 member.map_or(0.0, |member| {
                     let actor = &self.bodies[member];
                     self.sites[ports[end]] = actor.site(points[end]);
+                    mobility += actor.mobility(&self.sites[ports[end]], &self.sites[ports[end]]);
                     if points[end] != next_points[end] {
                         self.travelling.push(Traveller { link: index, end, member });
                     }
@@ -93,7 +96,16 @@ impl Island {
             });
             // A module that is not finite is rescued at its next tick.
             let stretch = Some(at_a - at_b).filter(|stretch| stretch.is_finite()).unwrap_or(0.0);
-            catching_up |= self.network.joints()[index].steer(&link.steering(times, stretch, self.setup.samplerate));
+            catching_up |= self.network.joints()[index].steer(&Steering {
+                laws: times.map(|time| link.law(time)),
+                engagement: times.map(|time| link.life.presence(time)),
+                stretch,
+                mobility,
+
+                steady,
+                ticks: (times[1] - times[0]) as usize,
+                samplerate: self.setup.samplerate,
+            });
         }
         let passed = self.travelling.iter().map(|traveller| self.bodies[traveller.member].ports.len());
         if passed.sum::<usize>() > TRAVELLING_PORTS {
