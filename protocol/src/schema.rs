@@ -15,6 +15,11 @@ pub struct Schema {
 }
 
 impl Schema {
+    /// One whose keys are all independent of each other.
+    pub const fn new(name: &'static str, help: &'static str, keys: &'static [Key]) -> Self {
+        Self { name, help, keys, either: &[], presets: &[] }
+    }
+
     /// The key that a user named, or an error with the nearest spelling.
     pub fn key(&self, name: &str) -> Result<&'static Key, Error> {
         match self.position(name) {

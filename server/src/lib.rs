@@ -14,5 +14,6 @@ mod serve;
 #[cfg(test)]
 mod tests;
 mod timeline;
+mod wav;
 
 pub use cli::main;

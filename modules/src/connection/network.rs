@@ -18,8 +18,7 @@ const TILE: usize = 6;
 /// once in this many, since that takes a second solve.
 const DRAIN_EVERY: u32 = 4;
 
-/// A joint whose ports together give less than this share of what each gives alone joins a point to
-/// itself.
+/// A joint with less mobility than this, in m/N, joins a point to itself or two that cannot move.
 const SHORTED: f64 = 1e-18;
 
 pub struct Network {

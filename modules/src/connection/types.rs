@@ -50,12 +50,8 @@ macro_rules! keys {
     };
 }
 
-const fn schema(name: &'static str, help: &'static str, keys: &'static [Key]) -> Schema {
-    Schema { name, help, keys, either: &[], presets: &[] }
-}
-
 pub(crate) static SPRING: ConnectionType = ConnectionType {
-    schema: schema(
+    schema: Schema::new(
         "spring",
         "A spring and dashpot: stiffness·η + cubic·η³ + damping·η′",
         keys![
@@ -89,7 +85,7 @@ const DAMPING: Key = Key::number("damping", "s/m", "How much each collision lose
 const CONTACT_KEYS: &[&str] = &["stiffness", "exponent", "gap", "damping"];
 
 pub(crate) static RATTLE: ConnectionType = ConnectionType {
-    schema: schema(
+    schema: Schema::new(
         "rattle",
         "A loose fit: a contact on each side of a gap",
         keys![STIFFNESS, EXPONENT, GAP.range(0.0, 1.0), DAMPING],
@@ -99,7 +95,7 @@ pub(crate) static RATTLE: ConnectionType = ConnectionType {
 };
 
 pub(crate) static CONTACT: ConnectionType = ConnectionType {
-    schema: schema(
+    schema: Schema::new(
         "contact",
         "A collision on one side, when a moves up to b; a negative gap presses them together",
         keys![STIFFNESS, EXPONENT, GAP.range(-0.1, 1.0), DAMPING],
@@ -109,7 +105,7 @@ pub(crate) static CONTACT: ConnectionType = ConnectionType {
 };
 
 pub(crate) static RIGID: ConnectionType = ConnectionType {
-    schema: schema("rigid", "Makes two points move as one, or pins a point to the ground", keys![]),
+    schema: Schema::new("rigid", "Makes two points move as one, or pins a point to the ground", keys![]),
     law_keys: &[],
     law: |_| Law { spring: f64::INFINITY, ..Law::SLACK },
 };

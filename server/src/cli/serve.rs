@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::builder::RangedU64ValueParser;
 
 use super::Compute;
-use crate::scene::{self, MOST_CHANNELS};
+use crate::scene::MOST_CHANNELS;
 use crate::{audio, serve};
 
 /// The port that `serve` listens on and `send` sends to.
@@ -54,7 +54,6 @@ pub(crate) fn run(args: Args) -> anyhow::Result<()> {
         inputs: args.inputs,
         name: &args.name,
         dir: &args.dir,
-        scene: scene::Options::default(),
     })
 }
 

@@ -66,27 +66,27 @@ impl Renderer {
     fn give_cues(&mut self, now: u64) -> Result<(), Error> {
         while self.next_cue() == Some(now) {
             let Some(cue) = self.score.next() else { break };
-            self.deliver_backlog(now, false);
+            if self.scene.is_full() {
+                self.deliver_backlog(now);
+            }
             self.scene.apply(&cue.command, now).map_err(|error| error.at_line(cue.line))?;
             if cue.command == Command::Panic {
                 self.score = Vec::new().into_iter().peekable();
             }
         }
-        self.deliver_backlog(now, true);
+        self.deliver_backlog(now);
         Ok(())
     }
 
     /// Hands the engine all that waits for it, however much that is, before any time passes.
-    fn deliver_backlog(&mut self, now: u64, always: bool) {
-        if always || self.scene.is_full() {
-            loop {
-                let waiting = self.scene.backlog();
-                self.notices.extend(self.scene.flush(now));
-                self.engine.process(&[], &mut []);
-                // During a panic's fade the engine takes nothing.
-                if self.scene.backlog() == 0 || self.scene.backlog() == waiting {
-                    break;
-                }
+    fn deliver_backlog(&mut self, now: u64) {
+        loop {
+            let waiting = self.scene.backlog();
+            self.notices.extend(self.scene.flush(now));
+            self.engine.process(&[], &mut []);
+            // During a panic's fade the engine takes nothing.
+            if self.scene.backlog() == 0 || self.scene.backlog() == waiting {
+                break;
             }
         }
     }

@@ -6,14 +6,13 @@ use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
-use hound::{SampleFormat, WavSpec, WavWriter};
+use hound::WavWriter;
 use indicatif::{ProgressBar, ProgressStyle};
 use tempfile::NamedTempFile;
 
 use super::Renderer;
+use crate::wav;
 
-/// A WAV file counts its bytes in 32 bits.
-const WAV_BYTES: u64 = u32::MAX as u64 - 1024;
 /// The samples between two rows of the energy balance.
 const ENERGY_ROW: u64 = 32;
 
@@ -25,7 +24,7 @@ pub(crate) struct Sinks<'a> {
 /// Renders so many frames, `block` at a time.
 pub(crate) fn write(renderer: &mut Renderer, frames: u64, block: usize, sinks: &Sinks<'_>) -> anyhow::Result<()> {
     let (channels, samplerate) = (renderer.channels, renderer.samplerate);
-    let most = WAV_BYTES / (4 * channels as u64);
+    let most = u64::from(wav::most_frames(channels));
     ensure!(
         frames <= most,
         "a duration of {} s is more than a WAV file holds; allowed, for {channels} channels at this sample rate: {} s",
@@ -33,12 +32,7 @@ pub(crate) fn write(renderer: &mut Renderer, frames: u64, block: usize, sinks: &
         (most as f64 / samplerate).floor()
     );
     ensure!(channels <= 16_383, "{channels} channels are more than a WAV file holds; allowed: 16383");
-    let spec = WavSpec {
-        channels: channels as u16,
-        sample_rate: samplerate as u32,
-        bits_per_sample: 32,
-        sample_format: SampleFormat::Float,
-    };
+    let spec = wav::spec(channels, samplerate as u32);
     let (sound_draft, file) = Draft::new(sinks.sound)?;
     let mut sound = WavWriter::new(file, spec).with_context(|| sound_draft.failure())?;
     let mut energy = sinks.energy.map(Draft::new).transpose()?;

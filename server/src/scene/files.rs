@@ -26,16 +26,13 @@ impl Scene {
             steps.extend(trial.try_out(&renamed(&entry.command), entry.line)?);
         }
         let score: Vec<Cue> = patch.score.iter().map(|cue| Cue { command: renamed(&cue.command), ..*cue }).collect();
-        for cue in &score {
-            trial.try_out(&cue.command, cue.line)?;
-        }
+        trial.rehearse(&score)?;
         Ok((self.take(steps, at), score))
     }
 
     /// Tries a score against the scene as it stands, and changes nothing.
     pub(crate) fn rehearse(&self, score: &[Cue]) -> Result<(), Error> {
-        let mut trial = self.model.clone();
-        score.iter().try_for_each(|cue| trial.try_out(&cue.command, cue.line).map(drop))
+        self.model.clone().rehearse(score)
     }
 
     pub(crate) fn to_patch(&self) -> Patch {
@@ -77,6 +74,10 @@ impl Scene {
 }
 
 impl Model {
+    fn rehearse(mut self, score: &[Cue]) -> Result<(), Error> {
+        score.iter().try_for_each(|cue| self.try_out(&cue.command, cue.line).map(drop))
+    }
+
     fn try_out(&mut self, command: &Command, line: Option<u32>) -> Result<Vec<Step>, Error> {
         let steps = self.resolve(command).map_err(|error| error.at_line(line))?;
         steps.iter().for_each(|step| _ = self.commit(step));

@@ -126,6 +126,10 @@ impl Scene {
         Ok(self.model.pick(name)?.iter().map(|object| (object.name.clone(), object.all_settings())).collect())
     }
 
+    pub(crate) fn object_count(&self) -> usize {
+        self.model.count()
+    }
+
     /// Each object's name and type, oldest first.
     pub(crate) fn list(&self) -> Vec<(String, String)> {
         self.model.in_order().iter().map(|object| (object.name.clone(), object.kind().to_owned())).collect()

@@ -8,7 +8,7 @@ use thrum_modules::Setup;
 use thrum_protocol::{Class, Error, Pattern, did_you_mean, quote};
 
 use super::object::Object;
-use super::resolve::Step;
+use super::resolve::{Step, about};
 
 pub(crate) const MOST_CHANNELS: usize = 128;
 const MOST_OBJECTS: usize = 20_000;
@@ -33,6 +33,10 @@ impl Model {
 
     pub(super) fn object(&self, name: &str) -> Option<&Arc<Object>> {
         self.objects.get(name)
+    }
+
+    pub(super) fn count(&self) -> usize {
+        self.objects.len()
     }
 
     /// Oldest first.
@@ -67,8 +71,7 @@ impl Model {
         let (mut count, mut bytes) = (self.objects.len(), self.bytes);
         let mut joining = BTreeMap::<&str, usize>::new();
         for object in objects {
-            let refuse =
-                |text: String| Err(Error::new(text).about(format_args!("{} {}", object.kind(), quote(&object.name))));
+            let refuse = |text: String| Err(about(Error::new(text), &object.params, &object.name));
             let old = self.object(&object.name);
             count += usize::from(old.is_none());
             bytes = bytes + object.bytes() - old.map_or(0, |old| old.bytes());

@@ -4,11 +4,11 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use thrum_modules::{CONNECTION_TYPES, Gesture, MODULE_TYPES, Point};
-use thrum_protocol::{Class, Command, Error, Params, Schema, Setting, check_name, did_you_mean, quote};
+use thrum_protocol::{Class, Command, Error, Params, Setting, check_name, did_you_mean, quote};
 
 use super::model::Model;
 use super::object::{Body, Object, targets};
-use super::vocabulary::{DAMP, INPUT, OUTPUT, PLUCK, STRIKE, topics};
+use super::vocabulary::{DAMP, INPUT, PLUCK, STRIKE, topics};
 use crate::engine::Stroke;
 
 /// An input's default force, as a share of a strike's. A steady tone builds up on a resonance.
@@ -113,20 +113,16 @@ impl Model {
                 Error::new(format!("that is the name of a {}; free it, or choose another", old.kind())).about(subject)
             );
         }
-        let elsewhere = topics().into_iter().find(|(other, schema)| schema.name == kind && *other != Some(class));
+        let topics = topics();
+        let elsewhere = topics.iter().find(|(other, schema)| schema.name == kind && *other != Some(class));
         if let Some((Some(other), _)) = elsewhere {
             return Err(
                 Error::new(format!("a {kind} is made with {}, not {}", other.verb(), class.verb())).about(subject)
             );
         }
-        let schemas: Vec<&'static Schema> = match class {
-            Class::Module => MODULE_TYPES.iter().map(|kind| &kind.schema).collect(),
-            Class::Connection => CONNECTION_TYPES.iter().map(|kind| &kind.schema).collect(),
-            Class::Input => vec![&INPUT],
-            Class::Output => vec![&OUTPUT],
-        };
-        let unknown = || Error::unknown("type", kind, schemas.iter().map(|schema| schema.name)).about(&subject);
-        let schema = schemas.iter().find(|schema| schema.name == kind).ok_or_else(unknown)?;
+        let schemas = || topics.iter().filter(|topic| topic.0 == Some(class)).map(|topic| topic.1);
+        let unknown = || Error::unknown("type", kind, schemas().map(|schema| schema.name)).about(&subject);
+        let schema = schemas().find(|schema| schema.name == kind).ok_or_else(unknown)?;
         let serial = old.map_or(self.next_serial, |old| old.serial);
         let object = self.complete(name, serial, Params::new(schema, name, settings)?, settings)?;
         Ok(Step::Put { object, settings: None, pace: Pace::Smooth })

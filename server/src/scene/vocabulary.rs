@@ -4,10 +4,6 @@ use thrum_modules::{CONNECTION_TYPES, MODULE_TYPES};
 use thrum_protocol::describe::Topic;
 use thrum_protocol::{Class, Key, Kind, Schema};
 
-const fn schema(name: &'static str, help: &'static str, keys: &'static [Key]) -> Schema {
-    Schema { name, help, keys, either: &[], presets: &[] }
-}
-
 const fn place(name: &'static str, help: &'static str) -> Key {
     Key::number(name, "", help).range(0.0, 1.0).derived("a place that suits the module")
 }
@@ -17,7 +13,7 @@ const Y: Key = place("y", "Where, across the width");
 const Z: Key = place("z", "Where, up the height");
 const AMP: Key = Key::number("amp", "", "Scales the force").range(-1e6, 1e6).useful(0.0, 2.0).default(1.0);
 
-pub(super) static INPUT: Schema = schema(
+pub(super) static INPUT: Schema = Schema::new(
     "input",
     "Drives a point with an audio input, so that the module is an effect",
     &[
@@ -34,7 +30,7 @@ pub(super) static INPUT: Schema = schema(
     ],
 );
 
-pub(super) static OUTPUT: Schema = schema(
+pub(super) static OUTPUT: Schema = Schema::new(
     "output",
     "Listens to a point. While there is none, every module is heard in stereo",
     &[
@@ -68,10 +64,10 @@ const BLOW_KEYS: &[Key] = &[
     AMP,
 ];
 
-pub(super) static STRIKE: Schema = schema("strike", "Hits a module: the force rises and falls", BLOW_KEYS);
-pub(super) static PLUCK: Schema = schema("pluck", "Plucks a module: the force rises, then lets go", BLOW_KEYS);
+pub(super) static STRIKE: Schema = Schema::new("strike", "Hits a module: the force rises and falls", BLOW_KEYS);
+pub(super) static PLUCK: Schema = Schema::new("pluck", "Plucks a module: the force rises, then lets go", BLOW_KEYS);
 
-pub(super) static NOTE: Schema = schema(
+pub(super) static NOTE: Schema = Schema::new(
     "note",
     "Tunes a module and plays it in its natural way",
     &[
@@ -93,7 +89,7 @@ pub(super) static NOTE: Schema = schema(
 /// How long a hand takes to bring a module down by 60 dB, unless told.
 pub(super) const DAMP_SECONDS: f64 = 0.12;
 
-pub(super) static DAMP: Schema = schema(
+pub(super) static DAMP: Schema = Schema::new(
     "damp",
     "Mutes a module as a hand would, until it is silent or played again",
     &[Key::number("seconds", "s", "Time to fall 60 dB; acts as at least 0.01")

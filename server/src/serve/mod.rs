@@ -47,8 +47,6 @@ pub(crate) struct Options<'a> {
     pub(crate) inputs: Option<usize>,
     pub(crate) name: &'a str,
     pub(crate) dir: &'a Path,
-    /// All but the sample rate, channels and inputs, which the back end settles.
-    pub(crate) scene: scene::Options,
 }
 
 /// Serves until a signal or `/quit`, or until the audio fails.
@@ -62,8 +60,12 @@ pub(crate) fn run(options: Options) -> Result<()> {
 
     // The patch is checked in full before any port opens.
     let samplerate = f64::from(format.samplerate);
-    let (mut scene, engine) =
-        Scene::new(scene::Options { samplerate, channels: format.channels, inputs: format.inputs, ..options.scene });
+    let (mut scene, engine) = Scene::new(scene::Options {
+        samplerate,
+        channels: format.channels,
+        inputs: format.inputs,
+        ..Default::default()
+    });
     let file = options.patch.unwrap_or(Path::new(""));
     let (_, cues) = scene.load(&patch, None, 0).map_err(|error| error.in_file(file))?;
     drop(patch);

@@ -7,17 +7,15 @@ use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
-use hound::{SampleFormat, WavSpec, WavWriter};
+use hound::WavWriter;
 use thrum_protocol::quote;
 
 use super::folder::Draft;
 use crate::audio::{Format, Tap};
+use crate::wav;
 
 /// How often the samples are written out, with a header that makes the file playable so far.
 const WRITE_INTERVAL: Duration = Duration::from_millis(100);
-
-/// A WAV file counts its bytes in 32 bits. This leaves room for the header.
-const MOST_SAMPLES: u32 = (u32::MAX - 1024) / 4;
 
 type Writer = WavWriter<BufWriter<File>>;
 
@@ -29,12 +27,7 @@ pub(super) struct Take {
 
 impl Take {
     pub(super) fn new(draft: Draft, format: Format) -> Result<Self> {
-        let spec = WavSpec {
-            channels: format.channels as u16,
-            sample_rate: format.samplerate,
-            bits_per_sample: 32,
-            sample_format: SampleFormat::Float,
-        };
+        let spec = wav::spec(format.channels, format.samplerate);
         let mut writer = WavWriter::new(BufWriter::new(draft.file.as_file().try_clone()?), spec)?;
         writer.flush().context("cannot start the recording")?;
         Ok(Self { draft, writer })
@@ -75,7 +68,8 @@ impl Take {
 
 /// Copies until told to stop, or until the file is full, when it returns false.
 fn copy(tap: &mut Tap, writer: &mut Writer, stopped: &mpsc::Receiver<()>) -> hound::Result<bool> {
-    let capacity = MOST_SAMPLES - MOST_SAMPLES % u32::from(writer.spec().channels);
+    let channels = writer.spec().channels;
+    let capacity = wav::most_frames(channels.into()) * u32::from(channels);
     loop {
         let is_last = stopped.recv_timeout(WRITE_INTERVAL) != Err(RecvTimeoutError::Timeout);
         let room = (capacity - writer.len()) as usize;
