@@ -6,7 +6,7 @@
 
 use std::any::Any;
 
-use crate::{Excitation, Gesture, Site, Values};
+use crate::{Crew, Excitation, Gesture, Site, Values};
 
 /// A place on a module: x, y and z, each from 0 to 1.
 pub type Point = [f64; 3];
@@ -42,6 +42,26 @@ pub trait Actor: Any + Send {
     /// Takes one tick with no force, and writes how far each site advanced.
     fn step(&mut self, sites: &[Site], advances: &mut [f64]);
 
+    /// [`Self::step`] on several threads, with the same result to the last bit.
+    fn step_shared(&mut self, sites: &[Site], advances: &mut [f64], _crew: &dyn Crew) {
+        self.step(sites, advances);
+    }
+
+    /// Whether [`Self::step_shared`] uses its crew.
+    fn can_share(&self) -> bool {
+        false
+    }
+
+    /// About how many nanoseconds a step takes on a desktop core. It only decides which thread does what.
+    fn cost(&self) -> f64;
+
+    /// Remembers its motion, so that the engine can look ahead or try a force on it at rest.
+    fn mark(&mut self);
+
+    /// Goes back to the marked motion, to the last bit. Since [`Self::mark`] it has only been stepped,
+    /// pushed, read and reset.
+    fn rewind(&mut self);
+
     /// Adds what these forces, in newtons, did during the tick just taken.
     fn push(&mut self, sites: &[Site], forces: &[f64]);
 
@@ -64,7 +84,8 @@ pub trait Actor: Any + Send {
     /// `settled` says that no further change is on its way.
     fn tune(&mut self, knobs: &Values, settled: bool, loads: Loads<'_>);
 
-    /// Carries on the motion of an actor of the same type, built with no more room than this one.
+    /// Carries on the motion of an actor of the same type, built with no more room than this one. That
+    /// one may have another form or rate.
     fn inherit(&mut self, old: &dyn Actor, loads: Loads<'_>);
 
     /// Puts a loose body that has drifted far away back at its origin.

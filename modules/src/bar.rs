@@ -14,6 +14,7 @@ use thrum_protocol::{Error, Key, Params, Schema, Setting};
 
 use crate::line::{End, FEWEST_CELLS, Grid, Kind, LineDesign, Mode, Shape, Touch, lowest_mode};
 use crate::material::{self, Material};
+use crate::rate::RATE;
 use crate::{Design, Gesture, ModuleType, Setup, loss};
 
 pub(crate) static TYPE: ModuleType = ModuleType {
@@ -36,6 +37,7 @@ pub(crate) static TYPE: ModuleType = ModuleType {
             material::DENSITY,
             material::YOUNG,
             material::POISSON,
+            RATE,
         ],
         either: &[("pitch", "length")],
         presets: material::PRESETS,

@@ -3,11 +3,12 @@
 use fearless_simd::Level;
 use thrum_protocol::{Error, Params, Schema, Setting};
 
-use crate::{Body, Excitation, Gesture, Knobs, Point, simd};
+use crate::{Body, Excitation, Gesture, Knobs, Point, Rate, simd};
 
-/// What all the actors of one engine share.
+/// What an actor is built for.
 #[derive(Clone, Copy, Debug)]
 pub struct Setup {
+    /// Its own steps in a second.
     pub samplerate: f64,
     /// Turns every loss off.
     pub lossless: bool,
@@ -27,6 +28,11 @@ impl Setup {
 
     pub fn metered(self, metered: bool) -> Self {
         Self { metered, ..self }
+    }
+
+    /// The same, for what steps at this multiple of its sample rate.
+    pub fn at(self, rate: Rate) -> Self {
+        Self { samplerate: self.samplerate * rate.value(), ..self }
     }
 
     /// Whether grids are f64. With no loss, nothing would absorb f32's rounding.
@@ -53,10 +59,15 @@ pub trait Design: Send + Sync {
 
     fn cells(&self) -> usize;
 
-    /// The memory of an actor with room for this many cells.
+    /// The least room that holds its grid, in cells with any padding.
+    fn room(&self) -> usize {
+        self.cells()
+    }
+
+    /// The memory of an actor with this much room.
     fn bytes(&self, room: usize) -> usize;
 
-    /// An actor at rest, whose grid may grow to `room` cells.
+    /// An actor at rest, whose grid may grow to fill `room`.
     fn build(&self, room: usize) -> Body;
 
     /// The values of the keys that were not given, and follow from those that were.
@@ -64,6 +75,14 @@ pub trait Design: Send + Sync {
 
     /// [`Actor::excitation`](crate::Actor::excitation) for its own knobs.
     fn excitation(&self, gesture: Gesture) -> Excitation;
+
+    /// [`Actor::full_scale`](crate::Actor::full_scale) for velocity.
+    fn full_scale(&self) -> f64;
+
+    /// Whether a point lies on it. If not, the error says which do, without naming this one.
+    fn admits(&self, _point: Point) -> Result<(), Error> {
+        Ok(())
+    }
 
     /// The gesture with which it plays a note.
     fn natural_gesture(&self) -> Gesture;

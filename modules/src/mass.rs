@@ -11,6 +11,7 @@ use std::f64::consts::TAU;
 use thrum_protocol::{Error, Key, Params, Schema, Setting};
 
 use crate::actor::STRAY;
+use crate::rate::RATE;
 use crate::{
     Actor, Body, Design, Excitation, Gesture, Knobs, Loads, ModuleType, Point, Quantity, Setup, Site, Values, loss,
 };
@@ -26,6 +27,7 @@ pub(crate) static TYPE: ModuleType = ModuleType {
                 .useful(20.0, 4000.0)
                 .default(0.0),
             loss::T60.derived("2 s with a pitch; a loose mass loses nothing"),
+            RATE,
         ],
         either: &[],
         presets: &[],
@@ -51,7 +53,7 @@ struct MassDesign {
 fn design(params: &Params, setup: &Setup) -> Result<Box<dyn Design>, Error> {
     let (pitch, highest) = (params.number("pitch"), HIGHEST * setup.samplerate);
     if pitch > highest {
-        return Err(Error::new(format!("pitch {pitch} is too high for this sample rate; allowed: 0 to {highest} Hz")));
+        return Err(Error::new(format!("pitch {pitch} is too high for its rate; allowed: 0 to {highest} Hz")));
     }
     let t60 = params.optional("t60").or((pitch > 0.0).then_some(SPRUNG_T60));
     Ok(Box::new(MassDesign { mass: params.number("mass"), pitch, t60, setup: *setup }))
@@ -89,6 +91,10 @@ impl Design for MassDesign {
         excitation(self.mass, self.pitch, gesture)
     }
 
+    fn full_scale(&self) -> f64 {
+        FULL_SCALE
+    }
+
     fn natural_gesture(&self) -> Gesture {
         Gesture::Strike
     }
@@ -110,6 +116,7 @@ pub(crate) struct Mass {
     before: f64,
     increment: f64,
     last_increment: f64,
+    marked: (f64, f64),
     /// Λ/(1 + σ₀k), 2σ₀k/(1 + σ₀k) and k²/M(1 + σ₀k): the scheme, solved for v′.
     restoring: f64,
     slowing: f64,
@@ -157,6 +164,18 @@ impl Actor for Mass {
         }
     }
 
+    fn cost(&self) -> f64 {
+        3.0
+    }
+
+    fn mark(&mut self) {
+        self.marked = (self.before, self.increment);
+    }
+
+    fn rewind(&mut self) {
+        (self.before, self.increment) = self.marked;
+    }
+
     #[inline(always)]
     fn push(&mut self, _sites: &[Site], forces: &[f64]) {
         self.increment += self.give * if let [first, second] = forces { first + second } else { forces.iter().sum() };
@@ -193,7 +212,10 @@ impl Actor for Mass {
 
     fn inherit(&mut self, old: &dyn Actor, _loads: Loads<'_>) {
         if let Some(old) = (old as &dyn Any).downcast_ref::<Self>() {
-            self.carry_on(old.position(), old.increment, old.stiffness);
+            // Λ goes as the square of the step.
+            let lengthening = old.samplerate / self.samplerate;
+            let position = old.position() * if self.stiffness > 0.0 { lengthening } else { 1.0 };
+            self.carry_on(position, old.increment * lengthening, old.stiffness);
         }
     }
 

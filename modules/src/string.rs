@@ -12,6 +12,7 @@ use thrum_protocol::{Error, Key, Params, Schema, Setting};
 
 use crate::line::{End, Grid, Kind, LineDesign, Shape, Touch, figure};
 use crate::material::{self, Material};
+use crate::rate::RATE;
 use crate::{Design, Gesture, ModuleType, Setup, loss};
 
 pub(crate) static TYPE: ModuleType = ModuleType {
@@ -38,6 +39,7 @@ pub(crate) static TYPE: ModuleType = ModuleType {
             material::DENSITY,
             material::YOUNG,
             material::POISSON,
+            RATE,
         ],
         either: &[("pitch", "tension")],
         presets: material::PRESETS,

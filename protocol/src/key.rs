@@ -48,6 +48,8 @@ pub struct Key {
     useful: Option<(f64, f64)>,
     log: bool,
     pub(crate) whole: bool,
+    /// The only numbers that it takes, if there are any.
+    pub(crate) steps: &'static [f64],
     pub(crate) aliases: &'static [(&'static str, &'static str)],
 }
 
@@ -63,6 +65,7 @@ impl Key {
             useful: None,
             log: false,
             whole: false,
+            steps: &[],
             aliases: &[],
         }
     }
@@ -115,6 +118,11 @@ impl Key {
 
     pub const fn whole(self) -> Self {
         Self { whole: true, ..self }
+    }
+
+    /// Takes only these numbers, which rise.
+    pub const fn among(self, steps: &'static [f64]) -> Self {
+        Self { steps, ..self.range(steps[0], steps[steps.len() - 1]) }
     }
 
     /// Other spellings of a choice's words, such as `("aluminum", "aluminium")`.

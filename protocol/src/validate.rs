@@ -23,11 +23,11 @@ impl Key {
             return Err(Error::new(format!("{name} fader position {position} is out of range; allowed: 0 to 1")));
         }
         let (low, high) = self.useful_bounds();
+        let place_among = |count: usize| ((position * count as f64) as usize).min(count - 1);
         match self.kind {
             Kind::Switch => Ok(Value::Bool(position >= 0.5)),
-            Kind::Choice(words) if !words.is_empty() => {
-                Ok(words[((position * words.len() as f64) as usize).min(words.len() - 1)].into())
-            }
+            Kind::Choice(words) if !words.is_empty() => Ok(words[place_among(words.len())].into()),
+            Kind::Number if !self.steps.is_empty() => Ok(self.steps[place_among(self.steps.len())].into()),
             Kind::Number | Kind::Pitch if (high - low).is_finite() => {
                 let number = if self.is_log() && low > 0.0 {
                     low.powf(1.0 - position) * high.powf(position)
@@ -55,6 +55,9 @@ impl Key {
     pub(crate) fn allowed(&self) -> String {
         let span = self.span(self.range);
         match self.kind {
+            Kind::Number if !self.steps.is_empty() => {
+                self.steps.iter().map(|&step| format_number(step)).collect::<Vec<_>>().join(", ")
+            }
             Kind::Number if self.whole => format!("{span}, whole"),
             Kind::Number => span,
             Kind::Pitch => format!("{span}, or a note name such as C#3"),
@@ -115,6 +118,8 @@ impl Key {
             Err(Error::new(format!("{value}{hz} is out of range")))
         } else if self.whole && number.fract() != 0.0 {
             Err(Error::new(format!("{value} is not a whole number")))
+        } else if !self.steps.is_empty() && !self.steps.contains(&number) {
+            Err(Error::new(format!("{value} is not one of its steps")))
         } else {
             Ok(number)
         }

@@ -20,11 +20,11 @@ pub(crate) struct Line<R> {
     fused: Fused<R>,
     /// An inner node's increment for each newton: k²/ρAh(1 + σ₀k).
     give: R,
-    more: Box<More>,
+    more: Box<More<R>>,
 }
 
 /// What a simple step does not touch, kept out of its way in the cache.
-struct More {
+struct More<R> {
     /// Node 0's displacement one step ago.
     origin: f64,
     grid: Grid,
@@ -34,13 +34,15 @@ struct More {
     touch: Touch,
     room: usize,
     motion: Motion,
+    /// The state and origin to rewind to.
+    marked: (Aligned<R>, f64),
 }
 
 impl<R: Real> Line<R> {
     pub(super) fn bytes(room: usize) -> usize {
         size_of::<Self>()
-            + size_of::<More>()
-            + Self::state_len(room) * size_of::<R>()
+            + size_of::<More<R>>()
+            + 2 * Self::state_len(room) * size_of::<R>()
             + (room + 1) * Motion::NUMBERS_PER_NODE * 8
     }
 
@@ -67,6 +69,7 @@ impl<R: Real> Line<R> {
                 touch: design.touch,
                 room,
                 motion: Motion::new(room),
+                marked: (zeros(Self::state_len(room)), 0.0),
             }),
         };
         line.set_grid(grid, shape);
@@ -211,6 +214,23 @@ impl<R: Real> Actor for Line<R> {
         }
     }
 
+    fn cost(&self) -> f64 {
+        let each = if self.lanes.width() > 1 { 0.04 * size_of::<R>() as f64 } else { 1.0 };
+        15.0 + each * self.more.grid.cells as f64
+    }
+
+    fn mark(&mut self) {
+        let used = 2 * self.lanes.len();
+        self.more.marked.0[..used].copy_from_slice(&self.state[..used]);
+        self.more.marked.1 = self.more.origin;
+    }
+
+    fn rewind(&mut self) {
+        let used = 2 * self.lanes.len();
+        self.state[..used].copy_from_slice(&self.more.marked.0[..used]);
+        self.more.origin = self.more.marked.1;
+    }
+
     fn push(&mut self, sites: &[Site], forces: &[f64]) {
         for (site, &force) in sites.iter().zip(forces) {
             let (kick, node) = (self.give * R::of(force), usize::from(site.node));
@@ -267,8 +287,10 @@ impl<R: Real> Actor for Line<R> {
     fn inherit(&mut self, old: &dyn Actor, loads: Loads<'_>) {
         let room = self.more.room;
         if let Some(old) = (old as &dyn Any).downcast_ref::<Self>().filter(|old| old.more.grid.cells <= room) {
+            // A grid's energies are in units of its own step.
+            let lengthening = old.more.setup.samplerate / self.more.setup.samplerate;
             self.rework(Some(old), |line| {
-                line.more.motion.carry(&old.more.grid, &line.more.grid, loads, old.energy_unit(), 1.0)
+                line.more.motion.carry(&old.more.grid, &line.more.grid, loads, old.energy_unit(), lengthening)
             });
         }
     }

@@ -151,11 +151,15 @@ impl LineDesign {
             let mut lower = (0..2000).map(|step| shape.pitch.min(rate) * 0.995f64.powi(step));
             return Err(Error::new(match lower.find(|&pitch| fits(pitch)) {
                 Some(highest) => format!(
-                    "pitch {pitch} is too high for a grid at {rate} samples a second; allowed: up to {} Hz",
+                    "pitch {pitch} is too high for a grid at {rate} steps a second; allowed: up to {} Hz, \
+                     or more at a higher rate",
                     figure(highest * 0.999)
                 ),
                 None => {
-                    format!("it is too stiff or lossy for a grid at {rate} samples a second; make it longer or thinner")
+                    format!(
+                        "it is too stiff or lossy for a grid at {rate} steps a second; make it longer or thinner, \
+                     or raise its rate"
+                    )
                 }
             }));
         }
@@ -208,6 +212,10 @@ impl Design for LineDesign {
 
     fn excitation(&self, gesture: Gesture) -> Excitation {
         self.touch.excitation(self.kind, &self.shape, gesture)
+    }
+
+    fn full_scale(&self) -> f64 {
+        self.kind.full_scale
     }
 
     fn natural_gesture(&self) -> Gesture {

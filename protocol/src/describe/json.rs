@@ -48,6 +48,9 @@ fn key_json(key: &Key) -> Json {
         Kind::Choice(words) => json["choices"] = json!(words),
         Kind::Name | Kind::Switch | Kind::Text => {}
     }
+    if !key.steps.is_empty() {
+        json["values"] = json!(key.steps);
+    }
     if let Some(ends) = fader_ends(key) {
         json["useful"] = json!(ends);
         json["curve"] = json!(if key.is_log() { "log" } else { "linear" });

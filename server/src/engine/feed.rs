@@ -1,5 +1,7 @@
 //! An input: an audio channel that drives a point as a force.
 
+use std::sync::Arc;
+
 use thrum_modules::{Actor, Knobs, Site};
 
 use super::glide::{Glides, Life, ease};
@@ -13,6 +15,10 @@ pub(crate) struct Feed {
     pub(super) id: Id,
     /// Counted from 0.
     channel: usize,
+    /// The sound that it plays in place of the channel, whether that loops, and the sample of its start.
+    file: Option<Arc<[f32]>>,
+    looping: bool,
+    pub(super) start: Option<u64>,
     pub(super) glides: Glides,
     pub(super) life: Life,
 }
@@ -20,12 +26,32 @@ pub(crate) struct Feed {
 impl Feed {
     pub(crate) const KEYS: [&str; 4] = ["x", "y", "z", "force"];
 
-    pub(crate) fn new(id: Id, channel: usize, knobs: &Knobs, samplerate: f64) -> Self {
-        Self { id, channel, glides: Glides::new(knobs), life: Life::new(samplerate) }
+    pub(crate) fn new(
+        id: Id,
+        channel: usize,
+        file: Option<Arc<[f32]>>,
+        looping: bool,
+        knobs: &Knobs,
+        samplerate: f64,
+    ) -> Self {
+        Self { id, channel, file, looping, start: None, glides: Glides::new(knobs), life: Life::new(samplerate) }
+    }
+
+    /// A channel fades in, and a file starts from its first sample.
+    pub(super) fn begin(&mut self, now: u64) {
+        self.start.get_or_insert(now);
+        if self.file.is_none() {
+            self.life.fade_in(now);
+        }
     }
 
     fn sample(&self, span: &Span<'_>, frame: usize) -> f32 {
         let sample = span.input.get(frame * span.inputs + self.channel).filter(|_| self.channel < span.inputs);
+        let age = (span.start + frame as u64 - self.start.unwrap_or(0)) as usize;
+        let sample = self
+            .file
+            .as_ref()
+            .map_or(sample, |file| file.get(if self.looping { age % file.len().max(1) } else { age }));
         sample.filter(|sample| sample.is_finite()).map_or(0.0, |sample| sample.clamp(-LOUDEST, LOUDEST))
     }
 

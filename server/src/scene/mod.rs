@@ -10,6 +10,7 @@ mod planner;
 mod playing;
 mod post;
 mod resolve;
+mod sounds;
 mod stage;
 mod vocabulary;
 

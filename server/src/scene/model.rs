@@ -9,6 +9,7 @@ use thrum_protocol::{Class, Error, Pattern, did_you_mean, quote};
 
 use super::object::Object;
 use super::resolve::{Step, about};
+use super::sounds::Sounds;
 
 pub(crate) const MOST_CHANNELS: usize = 128;
 const MOST_OBJECTS: usize = 20_000;
@@ -19,6 +20,7 @@ const MOST_CONNECTIONS_ON_ONE: usize = 1_000;
 #[derive(Clone)]
 pub(super) struct Model {
     pub setup: Setup,
+    pub sounds: Sounds,
     objects: BTreeMap<String, Arc<Object>>,
     /// For each module, what is attached to it.
     attached: BTreeMap<String, BTreeSet<(Class, String)>>,
@@ -28,7 +30,14 @@ pub(super) struct Model {
 
 impl Model {
     pub(super) fn new(setup: Setup) -> Self {
-        Self { setup, objects: BTreeMap::new(), attached: BTreeMap::new(), next_serial: 0, bytes: 0 }
+        Self {
+            setup,
+            sounds: Sounds::default(),
+            objects: BTreeMap::new(),
+            attached: BTreeMap::new(),
+            next_serial: 0,
+            bytes: 0,
+        }
     }
 
     pub(super) fn object(&self, name: &str) -> Option<&Arc<Object>> {

@@ -3,6 +3,7 @@
 use thrum_modules::{ConnectionType, Design, Knobs};
 use thrum_protocol::{Class, Command, Kind, Params, Setting};
 
+use super::sounds::Signal;
 use crate::engine::{Feed, Link, Member, Pickup};
 
 /// What the solver keeps for each joint, about.
@@ -11,7 +12,8 @@ const JOINT_BYTES: usize = 600;
 pub(super) enum Body {
     Module(Box<dyn Design>),
     Connection(&'static ConnectionType),
-    Input,
+    /// With the sound that it plays, unless it takes a channel.
+    Input(Option<Signal>),
     Output,
 }
 
@@ -30,7 +32,7 @@ impl Object {
         match self.body {
             Body::Module(..) => Class::Module,
             Body::Connection(_) => Class::Connection,
-            Body::Input => Class::Input,
+            Body::Input(_) => Class::Input,
             Body::Output => Class::Output,
         }
     }
@@ -56,7 +58,7 @@ impl Object {
         match &self.body {
             Body::Module(design) => design.knobs(),
             Body::Connection(kind) => kind.knobs(&self.params),
-            Body::Input => of_keys(&Feed::KEYS),
+            Body::Input(_) => of_keys(&Feed::KEYS),
             Body::Output => of_keys(&Pickup::KEYS),
         }
     }
@@ -67,14 +69,14 @@ impl Object {
 
     /// The cells to build it with. It can glide down a few semitones before it needs a new actor.
     pub(super) fn room(&self) -> usize {
-        self.cells() + self.cells() / 4
+        self.design().map_or(0, |design| design.room() + design.room() / 4)
     }
 
     pub(super) fn bytes(&self) -> usize {
         match &self.body {
             Body::Module(design) => design.bytes(self.room()) + Member::BYTES,
             Body::Connection(_) => size_of::<Link>() + JOINT_BYTES,
-            Body::Input => size_of::<Feed>(),
+            Body::Input(signal) => size_of::<Feed>() + signal.as_deref().map_or(0, size_of_val),
             Body::Output => size_of::<Pickup>(),
         }
     }

@@ -157,7 +157,7 @@ impl Model {
             target.filter(|_| kind == INPUT.name).map(|design| design.excitation(Gesture::Strike))
         {
             (
-                Body::Input,
+                Body::Input(self.sounds.signal(&params).map_err(|error| about(error, &params, name))?),
                 place(strike.point).chain([Setting::new("force", (INPUT_SHARE * strike.force).min(1e9))]).collect(),
             )
         } else {

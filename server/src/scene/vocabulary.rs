@@ -13,22 +13,31 @@ const Y: Key = place("y", "Where, across the width");
 const Z: Key = place("z", "Where, up the height");
 const AMP: Key = Key::number("amp", "", "Scales the force").range(-1e6, 1e6).useful(0.0, 2.0).default(1.0);
 
-pub(super) static INPUT: Schema = Schema::new(
-    "input",
-    "Drives a point with an audio input, so that the module is an effect",
-    &[
+pub(super) static INPUT: Schema = Schema {
+    name: "input",
+    help: "Drives a point with an audio input or a sound file, so that the module is an effect",
+    keys: &[
         Key::name("target", "The module that it drives").required(),
         X,
         Y,
         Z,
         Key::number("channel", "", "The input channel, from 1").range(1.0, 128.0).useful(1.0, 8.0).whole().default(1.0),
+        Key::text("file", "A WAV, AIFF or FLAC file to play in place of a channel"),
+        Key::number("track", "", "Which channel of the file, from 1")
+            .range(1.0, 65_535.0)
+            .useful(1.0, 2.0)
+            .whole()
+            .derived("the mean of them all"),
+        Key::switch("loop", "Whether the file starts again when it ends"),
         Key::number("force", "N", "The force at full scale")
             .range(0.0, 1e9)
             .useful(0.001, 100.0)
             .log()
             .derived("a twentieth of the module's default strike"),
     ],
-);
+    either: &[("channel", "file")],
+    presets: &[],
+};
 
 pub(super) static OUTPUT: Schema = Schema::new(
     "output",

@@ -106,7 +106,7 @@ impl Island {
                 body.recall();
             }
         }
-        self.feeds.iter_mut().for_each(|feed| feed.life.fade_in(now));
+        self.feeds.iter_mut().for_each(|feed| feed.begin(now));
         for (pickup, &(_, member)) in self.pickups.iter_mut().zip(&self.layout.pickups) {
             if std::mem::take(&mut pickup.is_new) {
                 pickup.place(&*self.bodies[member], now);

@@ -132,7 +132,7 @@ impl Stage {
                 self.post.planner(at).bequeath(id, self.placed[&new.name].id);
             }
             attached.iter().for_each(|object| _ = self.build(object, 0, at));
-        } else if let Some(design) = new.design().filter(|design| design.cells() > room) {
+        } else if let Some(design) = new.design().filter(|design| design.room() > room) {
             self.post.send(at, Message::Grow(id, design.build(new.room())));
             self.placed.entry(new.name.clone()).and_modify(|placed| placed.room = new.room());
         }
@@ -202,7 +202,7 @@ fn needs_new_part(old: &Object, new: &Object, pace: Pace) -> bool {
         || match new.body {
             Body::Module(_) => old.design().map(Design::form) != new.design().map(Design::form),
             Body::Connection(_) => false,
-            Body::Input => leap() > 0.0,
+            Body::Input(_) => ["channel", "file", "track"].iter().any(|key| was.value(key) != is.value(key)),
             // Unless it is asked to travel, it must not be heard on the speakers in between.
             Body::Output => {
                 was.word("quantity") != is.word("quantity") || leap() > 1.0 && !matches!(pace, Pace::Ramp(1e-9..))

@@ -22,9 +22,19 @@ impl Stage {
                 Wiring::Link(targets[0], targets.get(1).copied()),
                 Part::Link(Box::new(Link::new(id, kind, &knobs, samplerate))),
             ),
-            Body::Input => {
+            Body::Input(signal) => {
                 let channel = object.params.number("channel") as usize - 1;
-                (Wiring::Feed(targets[0]), Part::Feed(Box::new(Feed::new(id, channel, &knobs, samplerate))))
+                (
+                    Wiring::Feed(targets[0]),
+                    Part::Feed(Box::new(Feed::new(
+                        id,
+                        channel,
+                        signal.clone(),
+                        object.params.switch("loop"),
+                        &knobs,
+                        samplerate,
+                    ))),
+                )
             }
             Body::Output => {
                 let displacement = object.params.word("quantity") == Some("displacement");

@@ -1,0 +1,17 @@
+//! Other threads, as an actor that is too large for one sees them.
+
+/// One piece of a step. It is called once.
+pub type Chore<'a> = &'a mut (dyn FnMut() + Send);
+
+/// The most chores that a step is cut into.
+pub const MOST_CHORES: usize = 16;
+
+/// Threads that work side by side. A round costs about a quarter of a microsecond, and allocates nothing.
+pub trait Crew {
+    /// How many chores to cut a step into: from 2 to [`MOST_CHORES`].
+    fn hands(&self) -> usize;
+
+    /// Returns once all the chores are done. They may run in any order, or one after another, so none
+    /// may wait for another. As a rule the same place in the list goes to the same thread each time.
+    fn share(&self, chores: &mut [Chore<'_>]);
+}
