@@ -43,10 +43,12 @@ impl Body {
         Self { actor, ports: 0..0 }
     }
 
-    /// [`Actor::step`] for each body, on its own share of the sites and advances.
+    /// [`Actor::step`] for each body, on its own share of the sites and advances. Both start at the first
+    /// body's first port.
     pub fn step_all(bodies: &mut [Self], sites: &[Site], advances: &mut [f64], setup: &Setup) {
+        let first = bodies.first().map_or(0, |body| body.ports.start);
         for tile in bodies.chunks_mut(TILE) {
-            dispatch!(setup.simd, simd => step_all(simd, tile, sites, advances));
+            dispatch!(setup.simd, simd => step_all(simd, tile, first, sites, advances));
         }
     }
 
@@ -57,10 +59,11 @@ impl Body {
 }
 
 #[inline(always)]
-fn step_all<S: Simd>(simd: S, bodies: &mut [Body], sites: &[Site], advances: &mut [f64]) {
+fn step_all<S: Simd>(simd: S, bodies: &mut [Body], first: usize, sites: &[Site], advances: &mut [f64]) {
     let advances = &mut advances[..sites.len()];
     for Body { actor, ports } in &mut *bodies {
-        let (sites, advances) = (&sites[ports.clone()], &mut advances[ports.clone()]);
+        let ports = ports.start - first..ports.end - first;
+        let (sites, advances) = (&sites[ports.clone()], &mut advances[ports]);
         match actor {
             Form::String(line) => line.begin_step(simd, sites, advances),
             Form::Mass(mass) => mass.step(sites, advances),
@@ -70,7 +73,8 @@ fn step_all<S: Simd>(simd: S, bodies: &mut [Body], sites: &[Site], advances: &mu
     // A pass of its own, so that no string waits for its own stores before the next can start.
     for Body { actor, ports } in bodies {
         if let Form::String(line) = actor {
-            line.end_step(simd, &sites[ports.clone()], &mut advances[ports.clone()]);
+            let ports = ports.start - first..ports.end - first;
+            line.end_step(simd, &sites[ports.clone()], &mut advances[ports]);
         }
     }
 }

@@ -3,7 +3,7 @@
 use fearless_simd::Level;
 use thrum_protocol::{Error, Params, Schema, Setting};
 
-use crate::{Body, Excitation, Gesture, Knobs, Point, Rate, simd};
+use crate::{Body, Bowing, Excitation, Gesture, Knobs, Point, Rate, simd};
 
 /// What an actor is built for.
 #[derive(Clone, Copy, Debug)]
@@ -82,6 +82,12 @@ pub trait Design: Send + Sync {
     /// Whether a point lies on it. If not, the error says which do, without naming this one.
     fn admits(&self, _point: Point) -> Result<(), Error> {
         Ok(())
+    }
+
+    /// A bowing that makes it sing, at about the level of its default strike.
+    fn bowing(&self) -> Bowing {
+        let strike = self.excitation(Gesture::Strike);
+        Bowing { point: strike.point, force: 0.1 * strike.force, velocity: 0.1 * self.full_scale() }
     }
 
     /// The gesture with which it plays a note.

@@ -29,7 +29,7 @@ impl Excitation {
     pub fn force_between(&self, start: f64, end: f64) -> f64 {
         let rate = if self.gesture == Gesture::Strike { TAU } else { PI } / self.duration;
         let impulse = |time: f64| {
-            let time = time.min(self.duration);
+            let time = time.max(0.0).min(self.duration);
             0.5 * self.force * (time - (rate * time).sin() / rate)
         };
         (impulse(end) - impulse(start)) / (end - start)

@@ -16,6 +16,7 @@ mod line;
 mod loss;
 mod mass;
 mod material;
+mod player;
 mod rate;
 mod registry;
 mod simd;
@@ -29,7 +30,10 @@ pub use crew::{Chore, Crew, MOST_CHORES};
 pub use design::{Design, ModuleType, Setup};
 pub use excitation::{Excitation, Gesture};
 pub use knobs::{Curve, KNOBS, Knobs, Values};
+pub use player::bow::Bowing;
+pub use player::{PLAYER_TYPES, PlayerType, Tool};
 pub use rate::Rate;
 pub use registry::{CONNECTION_TYPES, MODULE_TYPES};
+
 pub use simd::instruction_set;
 pub use site::Site;

@@ -31,7 +31,7 @@ impl Setting {
 
 impl Value {
     /// The value as a finite number. Text such as `"1e7"` counts, and a boolean is 0 or 1.
-    pub(crate) fn to_number(&self) -> Result<f64, Error> {
+    pub fn to_number(&self) -> Result<f64, Error> {
         let number = match self {
             Self::Number(number) => Some(*number),
             Self::Bool(on) => Some(f64::from(*on)),

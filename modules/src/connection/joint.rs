@@ -29,6 +29,11 @@ impl Law {
     pub(super) const SLACK: Self =
         Self { spring: 0.0, dashpot: 0.0, stiffness: 0.0, exponent: 1.0, gap: 0.0, damping: 0.0, one_sided: false };
 
+    /// A contact on one side, with no gap.
+    pub(crate) fn contact(stiffness: f64, exponent: f64, damping: f64) -> Self {
+        Self { stiffness, exponent, damping, one_sided: true, ..Self::SLACK }
+    }
+
     /// The stretches between which the contact is not touched.
     pub(super) fn clearance(&self) -> (f64, f64) {
         match (self.stiffness > 0.0, self.one_sided) {
@@ -169,6 +174,16 @@ impl Joint {
         self.growth =
             Swept { spring: spring.1, dashpot: dashpot.1, hardness: hardness.1, clutch: clutch.1, slide: slide_growth };
         catching_up
+    }
+
+    /// Sets the course of a player's joint, whose felt stretch is the truth and which never fades.
+    pub fn hold(&mut self, law: Law) {
+        self.adopt(law);
+        self.now = Swept { hardness: law.hardness(), ..Swept::default() };
+    }
+
+    pub(crate) fn stretch(&self) -> f64 {
+        self.stretch
     }
 
     fn is_linear(&self) -> bool {

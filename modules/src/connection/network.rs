@@ -6,6 +6,7 @@ use fearless_simd::{Simd, dispatch};
 
 use super::Joint;
 use super::grouping::{Grouping, Zones};
+use super::joint::steepest_slope;
 use super::pack::{Account, LANES, Linearised, Pack};
 use super::stages::{linearise, solve_alone, solve_paired, untangle};
 use super::tangle::Tangle;
@@ -124,6 +125,17 @@ impl Network {
     pub fn move_port(&mut self, actor: usize, port: usize, mobility: impl Fn(usize, usize, usize) -> f64) -> bool {
         let moved = self.grouping.move_port(actor, port, mobility).filter(|&(_, own)| self.packed && own > SHORTED);
         moved.map(|(lane, own)| self.packs[lane / LANES].mobility.0[lane % LANES] = own).is_some()
+    }
+
+    /// Gives a joint a dashpot for the coming tick. `resistance` takes its free advance, with the other
+    /// joints doing as they last did, and its mobility.
+    pub fn rub(&mut self, joint: usize, advances: &[f64], resistance: impl FnOnce(f64, f64) -> f64) {
+        let (place, [a, b]) = (self.grouping.lanes[joint], self.ends[joint]);
+        let (pack, lane) = (&mut self.packs[place / LANES], place % LANES);
+        let mobility = pack.mobility.0[lane];
+        let resistance = resistance(advances[a] - advances[b] + pack.crosstalk.0[lane], mobility);
+        pack.now.dashpot.0[lane] = if mobility > 0.0 { resistance.min(steepest_slope(mobility)) } else { 0.0 };
+        pack.linear |= resistance > 0.0;
     }
 
     /// Finds the force on each port from each port's free advance. Both slices end with the ground.

@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 
 use rtrb::Consumer;
 
-use super::{Message, QUEUE, Timed};
+use super::{Message, Plan, QUEUE, Timed};
 
 struct Waiting {
     /// Its sample, then its place in the order of arrival.
@@ -55,12 +55,22 @@ impl Agenda {
         }
     }
 
-    pub(super) fn next_time(&self) -> Option<u64> {
-        self.waiting.peek().map(|waiting| waiting.key.0.0)
+    /// The samples until the next message can be obeyed. All that follows a plan waits for it.
+    pub(super) fn wait(&self, now: u64, running: &Plan) -> Option<u64> {
+        let Waiting { key: Reverse((time, _)), message } = self.waiting.peek()?;
+        Some(
+            if let Message::Plan(plan) = message
+                && *time <= now
+            {
+                plan.wait_after(running, now)
+            } else {
+                time.saturating_sub(now)
+            },
+        )
     }
 
-    pub(super) fn pop_due(&mut self, now: u64) -> Option<Message> {
-        while self.next_time()? <= now {
+    pub(super) fn pop_due(&mut self, now: u64, running: &Plan) -> Option<Message> {
+        while self.wait(now, running)? == 0 {
             let Waiting { key: Reverse((_, arrival)), message } = self.waiting.pop()?;
             if matches!(message, Message::Panic) {
                 self.cancelled = self.cancelled.max(arrival);

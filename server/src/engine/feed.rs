@@ -1,68 +1,159 @@
-//! An input: an audio channel that drives a point as a force.
+//! A signal that drives a point as a force: an input, or the far end of a send.
 
 use std::sync::Arc;
 
-use thrum_modules::{Actor, Knobs, Site};
+use thrum_modules::{Actor, Knobs, Rate, Site, Values};
 
-use super::glide::{Glides, Life, ease};
-use super::{Id, Span};
+use super::glide::{Glides, Life, amplitude, ease};
+use super::history::History;
+use super::resampler::Resampler;
+use super::{Echo, Id, Span, Turn};
 
 /// JACK carries any float. Past this many times full scale, a sample is somebody's fault.
 const LOUDEST: f32 = 16.0;
+/// A signal under this share of full scale keeps no island awake.
+const QUIETEST: f64 = 1e-9;
 
-/// Its knobs are x, y, z and force.
+pub(crate) enum Source {
+    /// Counted from 0.
+    Channel(usize),
+    File {
+        samples: Arc<[f32]>,
+        looping: bool,
+    },
+    Send(Echo),
+}
+
+/// Its knobs are x, y, z and force, and for a send also gain, delay and drive.
 pub(crate) struct Feed {
     pub(super) id: Id,
-    /// Counted from 0.
-    channel: usize,
-    /// The sound that it plays in place of the channel, whether that loops, and the sample of its start.
-    file: Option<Arc<[f32]>>,
-    looping: bool,
-    pub(super) start: Option<u64>,
+    source: Source,
     pub(super) glides: Glides,
     pub(super) life: Life,
+    samplerate: f64,
+    /// The sample at which it began, and whether a panic has stopped its file.
+    start: Option<u64>,
+    stopped: bool,
+    /// In newtons, at the audio rate, and then for each of its actor's steps in this beat.
+    signal: History,
+    resampler: Resampler,
+    pub(super) forces: [f64; Rate::MOST_STEPS],
+    pub(super) site: Site,
+    /// The sample for which the site was found, unless its actor has changed since.
+    pub(super) placed_at: Option<u64>,
 }
 
 impl Feed {
     pub(crate) const KEYS: [&str; 4] = ["x", "y", "z", "force"];
+    pub(crate) const SEND_KEYS: [&str; 7] = ["bx", "by", "bz", "force", "gain", "delay", "drive"];
 
-    pub(crate) fn new(
-        id: Id,
-        channel: usize,
-        file: Option<Arc<[f32]>>,
-        looping: bool,
-        knobs: &Knobs,
-        samplerate: f64,
-    ) -> Self {
-        Self { id, channel, file, looping, start: None, glides: Glides::new(knobs), life: Life::new(samplerate) }
-    }
-
-    /// A channel fades in, and a file starts from its first sample.
-    pub(super) fn begin(&mut self, now: u64) {
-        self.start.get_or_insert(now);
-        if self.file.is_none() {
-            self.life.fade_in(now);
+    pub(crate) fn new(id: Id, source: Source, knobs: &Knobs, samplerate: f64, rate: Rate) -> Self {
+        Self {
+            id,
+            source,
+            glides: Glides::new(knobs),
+            life: Life::new(samplerate),
+            samplerate,
+            start: None,
+            stopped: false,
+            signal: History::SILENT,
+            resampler: Resampler::new(rate.ratio()),
+            forces: [0.0; _],
+            site: Site::default(),
+            placed_at: None,
         }
     }
 
-    fn sample(&self, span: &Span<'_>, frame: usize) -> f32 {
-        let sample = span.input.get(frame * span.inputs + self.channel).filter(|_| self.channel < span.inputs);
-        let age = (span.start + frame as u64 - self.start.unwrap_or(0)) as usize;
-        let sample = self
-            .file
-            .as_ref()
-            .map_or(sample, |file| file.get(if self.looping { age % file.len().max(1) } else { age }));
-        sample.filter(|sample| sample.is_finite()).map_or(0.0, |sample| sample.clamp(-LOUDEST, LOUDEST))
+    /// Enters an island. A channel fades in, a file starts from its first sample, and a send is faded
+    /// in by its pickup.
+    pub(super) fn begin(&mut self, now: u64, looped: bool) {
+        self.start.get_or_insert(now);
+        match &mut self.source {
+            Source::Channel(_) => self.life.fade_in(now),
+            Source::File { .. } => {}
+            Source::Send(echo) => echo.set_looped(looped),
+        }
     }
 
-    pub(super) fn is_silent(&self, span: &Span<'_>) -> bool {
-        (0..span.frames).all(|frame| self.sample(span, frame) == 0.0)
+    pub(super) fn turn(&mut self, turn: &Turn, now: u64, silent: bool) {
+        self.glides.turn(turn, now, silent);
+        self.placed_at = None;
     }
 
-    /// Where it pushes in this frame, and how hard.
-    pub(super) fn force(&self, actor: &dyn Actor, span: &Span<'_>, frame: usize) -> (Site, f64) {
-        let time = span.start + frame as u64;
-        let [x, y, z, force, ..] = self.glides.at(time);
-        (actor.site([x, y, z]), force * ease(self.life.presence(time)) * f64::from(self.sample(span, frame)))
+    /// Carries on playing from where another has got to in the same file.
+    pub(super) fn succeed(&mut self, old: &Self, now: u64) {
+        if let (Source::File { looping, .. }, Source::File { looping: looped, .. }) = (&self.source, &old.source) {
+            let place = old.place_in_file(now);
+            if place.is_some() || !looping || *looped {
+                (self.start, self.stopped) = (Some(now - place.unwrap_or(0) as u64), place.is_none());
+                self.life.fade_in(now);
+            }
+        }
     }
+
+    fn place_in_file(&self, time: u64) -> Option<usize> {
+        let Source::File { samples, looping } = &self.source else { return None };
+        let (age, len) = (time - self.start.filter(|_| !self.stopped)?, samples.len() as u64);
+        if age < len { Some(age) } else { age.checked_rem(len).filter(|_| *looping) }.map(|place| place as usize)
+    }
+
+    /// Drops all that is on its way, and stops a file.
+    pub(super) fn silence(&mut self, now: u64) {
+        self.glides.finish();
+        (self.signal, self.stopped, self.placed_at) = (History::SILENT, true, None);
+        self.resampler.forget();
+        if let Source::Send(echo) = &mut self.source {
+            echo.forget(now);
+        }
+    }
+
+    /// For a send: the most frames from `now` that need nothing newer than what was sent before them.
+    pub(super) fn foresight(&self, now: u64) -> Option<usize> {
+        let Source::Send(echo) = &self.source else { return None };
+        let [delay, last_delay] = [now, u64::MAX].map(|time| self.glides.at(time)[5]);
+        Some(echo.youngest(delay.min(last_delay) * self.samplerate))
+    }
+
+    /// Works out a span's forces. Returns the first sample that could be heard.
+    pub(super) fn fill(&mut self, span: &Span<'_>) -> Option<u64> {
+        let steady_from = self.glides.end().max(self.life.end());
+        let (mut knobs, mut force, mut first) = (Values::default(), 0.0, None);
+        for (frame, time) in span.times().enumerate() {
+            if frame == 0 || time <= steady_from {
+                knobs = self.glides.at(time);
+                force = knobs[3] * amplitude(knobs[4]) * ease(self.life.presence(time));
+            }
+            let place = self.place_in_file(time);
+            let sample = match &mut self.source {
+                Source::Channel(channel) => {
+                    tame(span.input.get(frame * span.inputs + *channel).filter(|_| *channel < span.inputs))
+                }
+                Source::File { samples, .. } => tame(place.and_then(|place| samples.get(place))),
+                Source::Send(echo) => echo.read(time, knobs[5] * self.samplerate, knobs[6]),
+            };
+            self.signal[time] = (force * sample) as f32;
+            if force > 0.0 && sample.abs() > QUIETEST {
+                first.get_or_insert(time);
+            }
+        }
+        first
+    }
+
+    /// Finds its site, and its force for each step of a beat of so many samples. It cannot know the samples
+    /// after `time`, so it uses those up to it.
+    pub(super) fn prepare(&mut self, actor: &dyn Actor, time: u64, beat: usize) {
+        if self.placed_at.is_none_or(|then| then < self.glides.end()) {
+            let [x, y, z, ..] = self.glides.at(time);
+            (self.site, self.placed_at) = (actor.site([x, y, z]), Some(time));
+        }
+        let mut forces = self.forces.iter_mut();
+        for age in (0..beat as u64).rev() {
+            let sample = self.signal[time.wrapping_sub(age)].into();
+            self.resampler.take(sample, |force| forces.next().into_iter().for_each(|slot| *slot = force));
+        }
+    }
+}
+
+fn tame(sample: Option<&f32>) -> f64 {
+    sample.filter(|sample| sample.is_finite()).map_or(0.0, |sample| sample.clamp(-LOUDEST, LOUDEST).into())
 }

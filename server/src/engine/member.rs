@@ -1,6 +1,6 @@
 //! What the engine keeps beside each actor: its ramps, and the hands that play and mute it.
 
-use thrum_modules::{Actor, Excitation, Knobs, Loads, Site, Values};
+use thrum_modules::{Actor, Excitation, Knobs, Loads, Rate, Site, Values};
 
 use super::glide::{Glides, ease};
 use super::{Id, NOTE_GLIDE, Stroke, Turn};
@@ -15,9 +15,10 @@ pub(super) struct Blow {
 }
 
 impl Blow {
-    pub(super) fn force(&self, time: u64, samplerate: f64) -> f64 {
-        let age = (time - self.start) as f64;
-        self.excitation.force_between(age / samplerate, (age + 1.0) / samplerate)
+    /// Its mean force over one step, counted from the sample `time`, of an actor with this rate.
+    pub(super) fn force(&self, time: u64, step: usize, rate: Rate, samplerate: f64) -> f64 {
+        let age = |step: usize| (time.wrapping_sub(self.start) as i64 as f64 + step as f64 / rate.value()) / samplerate;
+        self.excitation.force_between(age(step), age(step + 1))
     }
 }
 
@@ -98,11 +99,10 @@ impl Member {
         self.hand_over(old_actor, actor, Loads::default());
     }
 
-    /// Returns false if there is no room for it. Playing a module lifts the hand from it.
+    /// Starts a blow at the sample `now`. Returns false if there is no room for it. Playing a module lifts the hand from it.
     pub(super) fn excite(&mut self, actor: &dyn Actor, stroke: &Stroke, now: u64, samplerate: f64) -> bool {
         let knobs = self.glides.at(now + (NOTE_GLIDE * samplerate).ceil() as u64);
         let excitation = stroke.completed_by(actor.excitation(&knobs, stroke.gesture));
-        self.tidy(now, samplerate);
         self.damper = None;
         let alike = |blow: &&mut Blow| {
             blow.start == now && Excitation { force: excitation.force, ..blow.excitation } == excitation
@@ -137,7 +137,7 @@ impl Member {
 
     /// Forgets the blows that are over.
     pub(super) fn tidy(&mut self, now: u64, samplerate: f64) {
-        self.blows.retain(|blow| ((now - blow.start) as f64) < blow.excitation.duration * samplerate);
+        self.blows.retain(|blow| (now.saturating_sub(blow.start) as f64) < blow.excitation.duration * samplerate);
     }
 
     pub(super) fn let_go(&mut self) {

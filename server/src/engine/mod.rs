@@ -6,20 +6,27 @@
 //! depend on the size of the blocks.
 
 mod agenda;
+mod crew;
 mod feed;
 mod glide;
+mod history;
 mod island;
 mod link;
 mod member;
 mod message;
 mod pickup;
 mod plan;
+mod player;
+mod resampler;
+mod send;
 
 use rtrb::{Consumer, Producer, RingBuffer};
 use thrum_modules::Setup;
 
 use self::agenda::Agenda;
-pub(crate) use self::feed::Feed;
+use self::crew::Hand;
+pub(crate) use self::crew::{MOST_THREADS, Pool};
+pub(crate) use self::feed::{Feed, Source};
 pub(crate) use self::glide::{FADE_SECONDS, NOTE_GLIDE, Turn};
 pub(crate) use self::island::{Energy, Island, Layout};
 pub(crate) use self::link::Link;
@@ -27,6 +34,8 @@ pub(crate) use self::member::Member;
 pub(crate) use self::message::{Id, Message, Report, Stroke, Timed};
 pub(crate) use self::pickup::{Pickup, Routing};
 pub(crate) use self::plan::{Part, Plan};
+pub(crate) use self::player::Player;
+pub(crate) use self::send::{Echo, LOOP_DELAY, Wire};
 use crate::master::Master;
 
 /// The most frames that the islands run between two mixes.
@@ -42,14 +51,19 @@ pub(crate) struct Rings {
     pub reports: Consumer<Report>,
 }
 
-/// A run of frames: its first sample, and its interleaved input and output.
+/// A run of frames: its first sample, its interleaved input, and the width of its output.
 struct Span<'a> {
     start: u64,
     frames: usize,
     input: &'a [f32],
     inputs: usize,
-    output: &'a mut [f32],
     channels: usize,
+}
+
+impl Span<'_> {
+    fn times(&self) -> std::ops::Range<u64> {
+        self.start..self.start + self.frames as u64
+    }
 }
 
 pub(crate) struct Engine {
@@ -60,6 +74,7 @@ pub(crate) struct Engine {
     agenda: Agenda,
     reports: Producer<Report>,
     plan: Box<Plan>,
+    pool: Pool,
     /// Absent for raw output.
     master: Option<Master>,
     /// The frames that are left of a panic's fade.
@@ -81,12 +96,18 @@ impl Engine {
             agenda: Agenda::new(inbox),
             reports: outbox,
             plan: Box::default(),
+            pool: Pool::default(),
             master: (!raw).then(|| Master::new(setup.samplerate, channels)),
             hush: 0,
             dropped: 0,
             account: Energy::default(),
         };
         (engine, Rings { messages, reports })
+    }
+
+    /// Gives it threads to share its work with.
+    pub(crate) fn employ(&mut self, pool: Pool) {
+        self.pool = pool;
     }
 
     /// The frames done so far.
@@ -106,11 +127,8 @@ impl Engine {
 
     /// Fills `output` with the next frames. Both slices are interleaved. With no frames, it only
     /// takes the messages that are due.
-    #[allow(unsafe_code)]
     pub(crate) fn process(&mut self, input: &[f32], output: &mut [f32]) {
-        // SAFETY: flushing denormals departs from the floating-point environment that the compiler
-        // assumes. No code here depends on a denormal's value, least of all for memory safety.
-        unsafe { no_denormals::no_denormals(|| self.run(input, output)) }
+        crew::without_denormals(|| self.run(input, output));
     }
 
     fn run(&mut self, mut input: &[f32], mut output: &mut [f32]) {
@@ -122,9 +140,10 @@ impl Engine {
             if wanted == 0 {
                 break;
             }
-            let to_event = self.agenda.next_time().filter(|&time| time > self.now).map(|time| time - self.now);
+            let to_event = self.agenda.wait(self.now, &self.plan).filter(|&frames| frames > 0);
             let frames = (SPAN - (self.now % SPAN as u64) as usize)
                 .min(wanted)
+                .min(self.plan.foresight(self.now).unwrap_or(SPAN))
                 .min(to_event.map_or(SPAN, |frames| frames.min(SPAN as u64) as usize))
                 .min(if self.hush > 0 { self.hush } else { SPAN });
             let (these_inputs, later_inputs) = input.split_at((frames * self.inputs).min(input.len()));
@@ -139,10 +158,8 @@ impl Engine {
 
     fn run_span(&mut self, input: &[f32], output: &mut [f32]) {
         let (inputs, channels, frames) = (self.inputs, self.channels, output.len() / self.channels);
-        let mut span = Span { start: self.now, frames, input, inputs, output, channels };
+        self.plan.run(&Span { start: self.now, frames, input, inputs, channels }, output, &mut self.pool.hand());
         for island in self.plan.islands() {
-            island.run(&span);
-            island.mix(&mut span);
             island.settle(&mut self.account, |id| _ = self.reports.push(Report::Fault(id)));
         }
         self.now += frames as u64;
@@ -167,7 +184,7 @@ impl Engine {
         }
         if self.hush == 0 {
             self.account.lost += if self.setup.metered { self.plan.energy() } else { 0.0 };
-            self.plan.islands().for_each(Island::silence);
+            self.plan.islands().for_each(|island| island.silence(self.now));
             self.master.iter_mut().for_each(Master::reset);
         }
     }
@@ -176,7 +193,7 @@ impl Engine {
     /// until there is room to answer it.
     fn take_messages(&mut self) {
         while self.hush == 0 && !self.reports.is_full() {
-            let Some(message) = self.agenda.pop_due(self.now) else { break };
+            let Some(message) = self.agenda.pop_due(self.now, &self.plan) else { break };
             let before = self.setup.metered.then(|| self.plan.energy());
             if let Some(report) = self.obey(message) {
                 _ = self.reports.push(report);

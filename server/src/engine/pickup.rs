@@ -1,11 +1,15 @@
-//! An output: a point that is listened to, and its way into the mix.
+//! A point that is listened to, and its way into the mix or along a send.
 
 use std::f64::consts::FRAC_PI_2;
+use std::ops::Range;
+use std::sync::Arc;
 
-use thrum_modules::{Actor, Knobs, Quantity, Site};
+use thrum_modules::{Actor, Knobs, Quantity, Rate, Site};
 
-use super::glide::{Glides, Life, ease};
-use super::{Id, SPAN, Span, Turn};
+use super::glide::{Glides, Life, amplitude, ease};
+use super::history::History;
+use super::resampler::Resampler;
+use super::{Id, Span, Turn, Wire};
 
 /// The time constants, in seconds, with which a change of gain is rounded off, and with which a step
 /// in the reading is let out.
@@ -14,12 +18,13 @@ const STEP_TIME: f64 = 0.001;
 /// After this many time constants, either is over.
 const SETTLING: f64 = 16.0;
 
-#[derive(Clone, Copy, Debug)]
 pub(crate) enum Routing {
     /// Through its gain and pan.
     Mixed,
     /// To this channel, counted from 0, in SI units.
     Raw(usize),
+    /// To a send, with full scale as 1.
+    Sent(Arc<Wire>),
 }
 
 /// Its knobs are x, y, z, channel and gain.
@@ -40,13 +45,27 @@ pub(crate) struct Pickup {
     /// Added to the readings, and dying away, to hide a step where the grid changed under it.
     offset: f64,
     gain: f64,
-    samples: [f32; SPAN],
+    /// What is left of the offset after one of its actor's steps.
+    offset_decay: f64,
+    resampler: Resampler,
+    samples: History,
+    /// The first sample that it has not yet taken.
+    taken_to: u64,
 }
 
 impl Pickup {
     pub(crate) const KEYS: [&str; 5] = ["x", "y", "z", "channel", "gain"];
+    pub(crate) const SEND_KEYS: [&str; 3] = ["ax", "ay", "az"];
 
-    pub(crate) fn new(id: Id, quantity: Quantity, routing: Routing, knobs: &Knobs, samplerate: f64) -> Self {
+    pub(crate) fn new(
+        id: Id,
+        quantity: Quantity,
+        routing: Routing,
+        knobs: &Knobs,
+        samplerate: f64,
+        rate: Rate,
+    ) -> Self {
+        let (steps, samples) = rate.ratio();
         Self {
             id,
             quantity,
@@ -61,7 +80,10 @@ impl Pickup {
             last_reading: 0.0,
             offset: 0.0,
             gain: amplitude(knobs.values[4]),
-            samples: [0.0; SPAN],
+            offset_decay: (-(STEP_TIME * samplerate * rate.value()).recip()).exp(),
+            resampler: Resampler::new((samples, steps)),
+            samples: History::SILENT,
+            taken_to: 0,
         }
     }
 
@@ -75,7 +97,7 @@ impl Pickup {
     pub(super) fn place(&mut self, actor: &dyn Actor, time: u64) {
         let [x, y, z, ..] = self.glides.at(time);
         (self.site, self.placed_at) = (actor.site([x, y, z]), time);
-        if let Routing::Mixed = self.routing {
+        if !matches!(self.routing, Routing::Raw(_)) {
             self.scale = actor.full_scale(self.quantity).recip();
         }
     }
@@ -83,7 +105,7 @@ impl Pickup {
     fn read(&self, actor: &dyn Actor) -> f64 {
         let reading = actor.read(&self.site, self.quantity);
         match self.routing {
-            Routing::Mixed => (reading - actor.drift(&self.site, self.quantity)) * self.scale,
+            Routing::Mixed | Routing::Sent(_) => (reading - actor.drift(&self.site, self.quantity)) * self.scale,
             Routing::Raw(_) => reading,
         }
     }
@@ -98,55 +120,82 @@ impl Pickup {
         self.offset -= self.read(actor);
     }
 
-    /// Takes one frame's sample. Returns false, and takes silence, if the reading is not finite.
-    pub(super) fn listen(&mut self, actor: &dyn Actor, time: u64, frame: usize) -> bool {
-        if self.placed_at < self.glides.end() {
-            self.place(actor, time);
+    /// Takes the reading of one step. Returns false, and takes silence, if it is not finite.
+    pub(super) fn listen(&mut self, actor: &dyn Actor) -> bool {
+        if self.placed_at < self.glides.end() && self.placed_at != self.taken_to {
+            self.place(actor, self.taken_to);
         }
         if self.offset != 0.0 {
-            self.offset *= if self.offset.abs() > 1e-20 { 1.0 - (STEP_TIME * self.samplerate).recip() } else { 0.0 };
+            self.offset *= if self.offset.abs() > 1e-20 { self.offset_decay } else { 0.0 };
         }
         let reading = self.read(actor) + self.offset;
         // The mean of two steps is the velocity at this sample, and the one that forces do work on.
-        let sample =
-            if self.quantity == Quantity::Velocity { 0.5 * (reading + self.last_reading) } else { reading } as f32;
+        let sample = if self.quantity == Quantity::Velocity { 0.5 * (reading + self.last_reading) } else { reading };
         self.last_reading = reading;
-        self.samples[frame] = if sample.is_finite() { sample } else { 0.0 };
-        sample.is_finite()
+        // The filter can overshoot, but not by this much.
+        let finite = (16.0 * sample as f32).is_finite();
+        self.resampler.take(if finite { sample } else { 0.0 }, |sample| {
+            self.samples[self.taken_to] = sample as f32;
+            self.taken_to += 1;
+        });
+        finite
     }
 
-    /// Takes a whole span from an actor that sleeps.
-    pub(super) fn hold(&mut self, frames: usize) {
+    /// Takes those of these samples that it lacks from an actor that sleeps.
+    pub(super) fn hold(&mut self, times: Range<u64>) {
         let held = if self.is_held_off_zero() { self.last_reading as f32 } else { 0.0 };
-        self.samples[..frames].fill(held);
+        (times.start.max(self.taken_to)..times.end).for_each(|time| self.samples[time] = held);
+        self.taken_to = self.taken_to.max(times.end);
     }
 
-    pub(super) fn is_held_off_zero(&self) -> bool {
+    fn is_held_off_zero(&self) -> bool {
         self.quantity == Quantity::Displacement && self.last_reading != 0.0
+    }
+
+    /// Whether it must be mixed from this sample on, though its actor sleeps.
+    pub(super) fn matters_in_silence(&self, time: u64) -> bool {
+        self.is_held_off_zero() || time < self.steady_from() || matches!(self.routing, Routing::Sent(_))
     }
 
     pub(super) fn forget(&mut self) {
         (self.last_reading, self.offset) = (0.0, 0.0);
+        self.resampler.forget();
     }
 
-    pub(super) fn mix(&mut self, span: &mut Span<'_>) {
-        let steady_from = self.life.end().max(self.glides.end() + (SETTLING * GAIN_TIME * self.samplerate) as u64);
+    /// Also drops what it took ahead of the sample `now`.
+    pub(super) fn silence(&mut self, actor: &dyn Actor, now: u64) {
+        self.glides.finish();
+        self.place(actor, now);
+        self.forget();
+        self.taken_to = now;
+    }
+
+    fn steady_from(&self) -> u64 {
+        self.life.end().max(self.glides.end() + (SETTLING * GAIN_TIME * self.samplerate) as u64)
+    }
+
+    pub(super) fn mix(&mut self, span: &Span<'_>, output: &mut [f32]) {
+        if let Routing::Sent(wire) = &self.routing {
+            return span
+                .times()
+                .for_each(|time| wire.write(time, self.samples[time] * ease(self.life.presence(time)) as f32));
+        }
+        let steady_from = self.steady_from();
         let changing = (steady_from.saturating_sub(span.start) as usize).min(span.frames);
-        let mut frames = span.output.chunks_exact_mut(span.channels);
-        for (index, frame) in frames.by_ref().take(changing).enumerate() {
-            let time = span.start + index as u64;
+        let mut frames = output.chunks_exact_mut(span.channels).zip(span.times());
+        for (frame, time) in frames.by_ref().take(changing) {
             let [_, _, _, channel, gain, ..] = self.glides.at(time);
             self.gain += (amplitude(gain) - self.gain) / (GAIN_TIME * self.samplerate);
             for (channel, share) in self.shares(channel, time, span.channels) {
-                frame[channel] += share * self.samples[index];
+                frame[channel] += share * self.samples[time];
             }
         }
         if changing < span.frames {
             let [_, _, _, channel, gain, ..] = self.glides.at(steady_from);
             self.gain = amplitude(gain);
             let shares = self.shares(channel, steady_from, span.channels);
-            for (frame, sample) in frames.zip(&self.samples[changing..]) {
-                shares.iter().for_each(|&(channel, share)| frame[channel] += share * sample);
+            for (frame, time) in frames {
+                shares.iter().for_each(|&(channel, share)| frame[channel] += share * self.samples[time]);
             }
         }
     }
@@ -161,8 +210,4 @@ impl Pickup {
         [(lower + channels - 1, lower_share), (lower, upper_share)]
             .map(|(channel, share)| (channel % channels, (share * self.gain * presence) as f32))
     }
-}
-
-fn amplitude(decibels: f64) -> f64 {
-    (decibels * (std::f64::consts::LN_10 / 20.0)).exp()
 }

@@ -1,13 +1,18 @@
-//! The plan: which parts share an island. A new plan takes the living parts from the old one.
+//! The plan: which parts share an island, and in what order the islands run. A new plan takes the living
+//! parts from the old one.
 
 use thrum_modules::Body;
 
 use super::island::Index;
-use super::{Feed, Id, Island, Layout, Link, Member, Pickup};
+use super::{Feed, Hand, Id, Island, Layout, Link, Member, Pickup, Player, Span};
+
+/// The least work in a span, in nanoseconds beside the dearest island's, that repays waking other threads.
+const WORTH_SHARING: f64 = 40_000.0;
 
 pub(crate) enum Part {
     Module(Body, Box<Member>),
     Link(Box<Link>),
+    Player(Box<Player>),
     Feed(Box<Feed>),
     Pickup(Box<Pickup>),
 }
@@ -27,29 +32,41 @@ pub(crate) struct Plan {
     berths: Vec<Berth>,
     /// In the order of mixing. One that the old plan already has is empty until it is taken over.
     islands: Vec<Option<Box<Island>>>,
-    /// Those islands, as their places in this plan and in the old one.
+    /// Where each wave of islands ends. A wave hears only the sends of earlier ones without delay.
+    waves: Vec<usize>,
+    /// The islands in which a send closes a loop.
+    looped: Vec<usize>,
+    /// The most samples in any island's tick.
+    longest_tick: usize,
+    /// The islands of a wave and their places, while threads work on them.
+    queue: Vec<(usize, Box<Island>)>,
+    /// The islands that are taken over whole, as their places in this plan and in the old one.
     kept: Vec<(usize, usize)>,
-    /// New modules that carry on the motion of old ones.
+    /// New parts that carry on from old ones.
     heirs: Vec<(Id, Id)>,
 }
 
 impl Plan {
-    /// Adds a new, empty island.
-    pub(crate) fn add_island(&mut self, island: Island) {
-        self.add_berths(island.layout());
+    /// Adds a new, empty island. Waves come in order, from 0.
+    pub(crate) fn add_island(&mut self, island: Island, wave: usize) {
+        self.add_berths(island.layout(), wave);
         self.islands.push(Some(Box::new(island)));
     }
 
     /// Adds the island that the old plan has at this place.
-    pub(crate) fn keep_island(&mut self, layout: &Layout, old_place: usize) {
-        self.add_berths(layout);
+    pub(crate) fn keep_island(&mut self, layout: &Layout, wave: usize, old_place: usize) {
+        self.add_berths(layout, wave);
         self.kept.push((self.islands.len(), old_place));
         self.islands.push(None);
     }
 
-    fn add_berths(&mut self, layout: &Layout) {
+    fn add_berths(&mut self, layout: &Layout, wave: usize) {
         let island = self.islands.len();
         self.berths.extend(layout.parts().map(|(id, index)| Berth { id, island, index, part: None }));
+        self.waves.truncate(wave);
+        self.waves.push(island + 1);
+        self.looped.extend((!layout.loops.is_empty()).then_some(island));
+        self.longest_tick = self.longest_tick.max(layout.rate().ratio().1);
     }
 
     /// Completes the plan with the parts that the old one lacks.
@@ -60,14 +77,19 @@ impl Plan {
                 berth.part = Some(part);
             }
         }
-        Self { heirs, ..self }
+        Self { heirs, queue: Vec::with_capacity(self.islands.len()), ..self }
+    }
+
+    /// The samples from `now` until it can take over from `old`: no actor may be halfway through a tick.
+    pub(super) fn wait_after(&self, old: &Self, now: u64) -> u64 {
+        now.next_multiple_of(self.longest_tick.max(old.longest_tick).max(1) as u64) - now
     }
 
     /// Moves in every part of `old` that lives on. The rest stay there, to be dropped with it.
     pub(super) fn take_over(&mut self, old: &mut Self, now: u64) {
         for &(heir, ancestor) in &self.heirs {
-            if let Some(Berth { part: Some(Part::Module(actor, member)), .. }) = berth(&mut self.berths, heir) {
-                old.with(ancestor, |island, index| island.bequeath(index, &mut **actor, member, now));
+            if let Some(Berth { part: Some(part), .. }) = berth(&mut self.berths, heir) {
+                old.with(ancestor, |island, index| island.bequeath(index, part, now));
             }
         }
         for &(place, old_place) in &self.kept {
@@ -82,6 +104,31 @@ impl Plan {
         }
         for island in self.islands.iter_mut().flatten().filter(|island| island.is_vacant()) {
             island.occupy(|id| berth(&mut self.berths, id)?.part.take(), now);
+        }
+    }
+
+    /// The most frames from `now` that its loops of sends allow in one span.
+    pub(super) fn foresight(&self, now: u64) -> Option<usize> {
+        self.looped.iter().filter_map(|&place| self.islands[place].as_ref()?.foresight(now)).min()
+    }
+
+    /// Runs every island for a span, and mixes them in a fixed order.
+    pub(super) fn run(&mut self, span: &Span<'_>, output: &mut [f32], hand: &mut Hand<'_>) {
+        let mut first = 0;
+        for &end in &self.waves {
+            let wave = &mut self.islands[first..end];
+            let costs = wave.iter().flatten().map(|island| island.cost());
+            let (total, dearest) = costs.fold((0.0, 0.0), |(total, dearest), cost| (total + cost, cost.max(dearest)));
+            if hand.threads() > 1 && (total - dearest) * span.frames as f64 > WORTH_SHARING {
+                self.queue.extend(wave.iter_mut().enumerate().filter_map(|(place, slot)| Some((place, slot.take()?))));
+                self.queue.sort_unstable_by(|a, b| b.1.cost().total_cmp(&a.1.cost()));
+                hand.each_at_once(&mut self.queue, |(_, island), hand| island.run(span, hand));
+                self.queue.drain(..).for_each(|(place, island)| wave[place] = Some(island));
+            } else {
+                wave.iter_mut().flatten().for_each(|island| island.run(span, hand));
+            }
+            wave.iter_mut().flatten().for_each(|island| island.mix(span, output));
+            first = end;
         }
     }
 

@@ -10,7 +10,7 @@ use thrum_protocol::{Command, Cue, Error};
 
 pub(crate) use self::piece::Piece;
 pub(crate) use self::writer::{Sinks, write};
-use crate::engine::{Energy, Engine};
+use crate::engine::{Energy, Engine, Pool};
 use crate::scene::{Cost, Notice, Scene};
 
 /// Faded objects are cleared away at multiples of this many samples, whatever the block size.
@@ -29,6 +29,10 @@ impl Renderer {
     /// The frames from an event to its sound.
     pub(crate) fn latency(&self) -> usize {
         self.engine.latency()
+    }
+
+    pub(crate) fn employ(&mut self, pool: Pool) {
+        self.engine.employ(pool);
     }
 
     pub(crate) fn energy(&self) -> Energy {

@@ -68,7 +68,7 @@ impl Model {
     }
 
     pub(super) fn module_names(&self) -> impl Iterator<Item = &str> {
-        self.objects.values().filter(|object| object.class() == Class::Module).map(|object| object.name.as_str())
+        self.objects.values().filter(|object| object.design().is_some()).map(|object| object.name.as_str())
     }
 
     pub(super) fn attached_to(&self, module: &str) -> Vec<&Arc<Object>> {
@@ -90,11 +90,9 @@ impl Model {
             if bytes > MOST_BYTES {
                 return refuse(format!("the scene would need {} MB; allowed: {} MB", bytes >> 20, MOST_BYTES >> 20));
             }
-            for target in object.targets().filter(|_| object.class() == Class::Connection) {
+            for target in object.targets().filter(|_| is_joint(object.class())) {
                 let count = joining.entry(target).or_insert_with(|| {
-                    self.attached
-                        .get(target)
-                        .map_or(0, |set| set.iter().filter(|(class, _)| *class == Class::Connection).count())
+                    self.attached.get(target).map_or(0, |set| set.iter().filter(|(class, _)| is_joint(*class)).count())
                 });
                 *count += usize::from(old.is_none_or(|old| old.targets().all(|other| other != target)));
                 if *count > MOST_CONNECTIONS_ON_ONE {
@@ -108,7 +106,10 @@ impl Model {
     /// Takes a step, and returns the object that it changed or removed.
     pub(super) fn commit(&mut self, step: &Step) -> Option<Arc<Object>> {
         let (old, new) = match step {
-            Step::Put { object, .. } => (self.objects.insert(object.name.clone(), object.clone()), Some(object)),
+            Step::Put { object, attached, .. } => {
+                self.objects.extend(attached.iter().map(|other| (other.name.clone(), other.clone())));
+                (self.objects.insert(object.name.clone(), object.clone()), Some(object))
+            }
             Step::Remove(name) => {
                 self.attached.remove(name);
                 (self.objects.remove(name), None)
@@ -130,6 +131,11 @@ impl Model {
         }
         old
     }
+}
+
+/// Whether it counts as a connection on the module that it is attached to. A player does.
+fn is_joint(class: Class) -> bool {
+    matches!(class, Class::Connection | Class::Module)
 }
 
 fn oldest_first<'a>(objects: impl Iterator<Item = &'a Arc<Object>>) -> Vec<&'a Arc<Object>> {

@@ -1,17 +1,20 @@
 //! One named object, with its keys checked.
 
-use thrum_modules::{ConnectionType, Design, Knobs};
+use thrum_modules::{ConnectionType, Design, Knobs, PlayerType, Rate};
 use thrum_protocol::{Class, Command, Kind, Params, Setting};
 
 use super::sounds::Signal;
-use crate::engine::{Feed, Link, Member, Pickup};
+use crate::engine::{Feed, Link, Member, Pickup, Player, Wire};
 
 /// What the solver keeps for each joint, about.
 const JOINT_BYTES: usize = 600;
 
 pub(super) enum Body {
     Module(Box<dyn Design>),
+    Player(&'static PlayerType),
     Connection(&'static ConnectionType),
+    /// With its delay in whole samples.
+    Send(usize),
     /// With the sound that it plays, unless it takes a channel.
     Input(Option<Signal>),
     Output,
@@ -30,8 +33,8 @@ pub(super) struct Object {
 impl Object {
     pub(super) fn class(&self) -> Class {
         match self.body {
-            Body::Module(..) => Class::Module,
-            Body::Connection(_) => Class::Connection,
+            Body::Module(_) | Body::Player(_) => Class::Module,
+            Body::Connection(_) | Body::Send(_) => Class::Connection,
             Body::Input(_) => Class::Input,
             Body::Output => Class::Output,
         }
@@ -45,36 +48,65 @@ impl Object {
         if let Body::Module(design) = &self.body { Some(&**design) } else { None }
     }
 
+    /// What a module cannot change by a glide.
+    pub(super) fn form(&self) -> Option<(&'static str, usize, Rate)> {
+        Some((self.kind(), self.design()?.form(), Rate::of(&self.params)))
+    }
+
+    /// The value of a key, given or derived.
+    pub(super) fn number(&self, key: &str) -> f64 {
+        let derived = || self.derived.iter().find(|setting| setting.key == key)?.value.to_number().ok();
+        self.params.optional(key).or_else(derived).unwrap_or_default()
+    }
+
     /// The names of the modules that it is attached to.
     pub(super) fn targets(&self) -> impl Iterator<Item = &str> {
         targets(&self.params).map(|(_, name)| name)
     }
 
     pub(super) fn knobs(&self) -> Knobs {
-        let of_keys = |keys: &[&'static str]| {
-            let complete = self.params.with(&self.name, &self.derived);
-            Knobs::of_keys(complete.as_ref().unwrap_or(&self.params), keys.iter().copied())
-        };
         match &self.body {
             Body::Module(design) => design.knobs(),
+            Body::Player(kind) => self.knobs_of(kind.knobs),
             Body::Connection(kind) => kind.knobs(&self.params),
-            Body::Input(_) => of_keys(&Feed::KEYS),
-            Body::Output => of_keys(&Pickup::KEYS),
+            Body::Send(_) => self.knobs_of(&Feed::SEND_KEYS),
+            Body::Input(_) => self.knobs_of(&Feed::KEYS),
+            Body::Output => self.knobs_of(&Pickup::KEYS),
         }
+    }
+
+    pub(super) fn knobs_of(&self, keys: &[&'static str]) -> Knobs {
+        let mut knobs = Knobs::of_keys(&self.params, keys.iter().copied());
+        knobs.values.iter_mut().zip(keys).for_each(|(value, key)| *value = self.number(key));
+        knobs
     }
 
     pub(super) fn cells(&self) -> usize {
         self.design().map_or(0, Design::cells)
     }
 
-    /// The cells to build it with. It can glide down a few semitones before it needs a new actor.
+    /// The least room that holds a module's grid, or a send's delay.
+    pub(super) fn least_room(&self) -> usize {
+        match &self.body {
+            Body::Module(design) => design.room(),
+            Body::Send(delay) => Wire::least_length(*delay),
+            _ => 0,
+        }
+    }
+
+    /// The room to build it with. A module can glide down a few semitones before it needs a new actor.
     pub(super) fn room(&self) -> usize {
-        self.design().map_or(0, |design| design.room() + design.room() / 4)
+        match &self.body {
+            Body::Send(delay) => Wire::roomy_length(*delay),
+            _ => self.least_room() + self.least_room() / 4,
+        }
     }
 
     pub(super) fn bytes(&self) -> usize {
         match &self.body {
             Body::Module(design) => design.bytes(self.room()) + Member::BYTES,
+            Body::Player(_) => size_of::<Player>() + JOINT_BYTES,
+            Body::Send(_) => size_of::<Pickup>() + size_of::<Feed>() + size_of::<f32>() * self.room(),
             Body::Connection(_) => size_of::<Link>() + JOINT_BYTES,
             Body::Input(signal) => size_of::<Feed>() + signal.as_deref().map_or(0, size_of_val),
             Body::Output => size_of::<Pickup>(),
@@ -94,6 +126,15 @@ impl Object {
     pub(super) fn definition(&self) -> Command {
         let (name, kind) = (self.name.clone(), self.kind().to_owned());
         Command::Define { class: self.class(), name, kind, settings: self.params.settings() }
+    }
+}
+
+/// The keys of the point on the module that this key names.
+pub(super) fn point_keys(key: &str) -> [&'static str; 3] {
+    match key {
+        "a" => ["ax", "ay", "az"],
+        "b" => ["bx", "by", "bz"],
+        _ => ["x", "y", "z"],
     }
 }
 

@@ -3,24 +3,18 @@
 use std::sync::Arc;
 
 use thrum_modules::{Design, Gesture};
-use thrum_protocol::{Error, Params, Schema, Setting};
+use thrum_protocol::{Class, Error, Params, Schema, Setting};
 
 use super::model::Model;
-use super::object::Object;
-use super::resolve::{Pace, Step, about, changed};
+use super::object::{Object, point_keys};
+use super::resolve::{Pace, Step, about, changed, check_point};
 use super::vocabulary::{DAMP_SECONDS, NOTE};
 use crate::engine::Stroke;
 
-type Module<'a> = (&'a Arc<Object>, &'a dyn Design);
-
 impl Model {
-    pub(super) fn pick_modules(&self, name: &str) -> Result<Vec<Module<'_>>, Error> {
-        let picked = self.pick(name)?;
-        let modules: Vec<_> = picked.iter().filter_map(|&object| Some((object, object.design()?))).collect();
-        if modules.is_empty() {
-            return Err(about(Error::new("only a module can be played or damped"), &picked[0].params, &picked[0].name));
-        }
-        Ok(modules)
+    /// The modules that a name or pattern picks, players among them.
+    pub(super) fn pick_modules(&self, name: &str) -> Result<Vec<&Arc<Object>>, Error> {
+        keep(self.pick(name)?, |object| object.class() == Class::Module, "only a module can be played or damped")
     }
 
     pub(super) fn blows(
@@ -31,31 +25,64 @@ impl Model {
         settings: &[Setting],
     ) -> Result<Vec<Step>, Error> {
         let params = Params::new(schema, name, settings)?;
-        let modules = self.pick_modules(name)?.into_iter();
-        Ok(modules.filter_map(|(object, _)| blow(&object.name, gesture, &params)).collect())
+        let shaped = params.given("force") || params.given("duration");
+        let refusal = "a player's stroke has no force or duration; give amp, or set its keys";
+        let modules = keep(self.pick_modules(name)?, |object| !shaped || object.design().is_some(), refusal)?;
+        modules.into_iter().filter_map(|object| self.blow(object, gesture, &params).transpose()).collect()
     }
 
     pub(super) fn notes(&self, name: &str, set: &[Setting], note: &[Setting]) -> Result<Vec<Step>, Error> {
         let params = Params::new(&NOTE, name, note)?;
+        let pitch: Vec<_> = note.iter().filter(|setting| setting.key == "pitch").cloned().collect();
         let mut steps = Vec::new();
-        for (object, design) in self.pick_modules(name)? {
+        for object in self.pick_modules(name)? {
             let mut object = object.clone();
-            let pitch: Vec<_> = note.iter().filter(|setting| setting.key == "pitch").cloned().collect();
-            for settings in [set, &pitch].into_iter().filter(|settings| !settings.is_empty()) {
-                object = self.change(&object, settings)?;
-                steps.push(changed(object.clone(), settings, Pace::Note));
+            if !set.is_empty() {
+                object = self.change(&object, set)?;
+                steps.push(changed(object.clone(), set, Pace::Note));
             }
-            steps.extend(blow(&object.name, design.natural_gesture(), &params));
+            if !pitch.is_empty() {
+                steps.push(changed(self.change(self.sounding(&object), &pitch)?, &pitch, Pace::Note));
+            }
+            steps.extend(self.blow(
+                &object,
+                object.design().map_or(Gesture::Strike, Design::natural_gesture),
+                &params,
+            )?);
             let release = |after| Step::Damp { name: object.name.clone(), after, seconds: DAMP_SECONDS };
             steps.extend(params.optional("seconds").map(release));
         }
         Ok(steps)
     }
+
+    /// A player's target, or the module itself.
+    fn sounding<'a>(&'a self, object: &'a Object) -> &'a Object {
+        object.targets().next().and_then(|target| self.object(target)).map_or(object, |target| target)
+    }
+
+    /// A force of zero is no blow at all.
+    fn blow(&self, object: &Object, gesture: Gesture, params: &Params) -> Result<Option<Step>, Error> {
+        let (keys, sounding) = (point_keys("target"), self.sounding(object));
+        let [force, duration] = ["force", "duration"].map(|key| params.optional(key));
+        let stroke =
+            Stroke { gesture, point: keys.map(|key| params.optional(key)), force, duration, amp: params.number("amp") };
+        if let Some(design) = sounding.design() {
+            let usual = object
+                .design()
+                .map_or_else(|| keys.map(|key| object.number(key)), |_| design.excitation(gesture).point);
+            let point = std::array::from_fn(|axis| stroke.point[axis].unwrap_or(usual[axis]));
+            check_point(design, &sounding.name, keys, point).map_err(|error| about(error, params, &object.name))?;
+        }
+        Ok((stroke.amp != 0.0 && force != Some(0.0)).then(|| Step::Excite { name: object.name.clone(), stroke }))
+    }
 }
 
-/// A force of zero is no blow at all.
-fn blow(name: &str, gesture: Gesture, params: &Params) -> Option<Step> {
-    let [x, y, z, force, duration] = ["x", "y", "z", "force", "duration"].map(|key| params.optional(key));
-    let stroke = Stroke { gesture, point: [x, y, z], force, duration, amp: params.number("amp") };
-    (stroke.amp != 0.0 && force != Some(0.0)).then(|| Step::Excite { name: name.to_owned(), stroke })
+/// Those of the picked objects that suit a verb. If none does, the first is refused.
+fn keep<'a>(
+    picked: Vec<&'a Arc<Object>>,
+    suits: impl Fn(&Object) -> bool,
+    refusal: &str,
+) -> Result<Vec<&'a Arc<Object>>, Error> {
+    let kept: Vec<_> = picked.iter().copied().filter(|object| suits(object)).collect();
+    if kept.is_empty() { Err(about(Error::new(refusal), &picked[0].params, &picked[0].name)) } else { Ok(kept) }
 }

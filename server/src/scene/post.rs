@@ -6,7 +6,7 @@ use thrum_modules::Setup;
 use thrum_protocol::Error;
 
 use super::planner::Planner;
-use crate::engine::{FADE_SECONDS, Id, Message, Report, Rings, Timed};
+use crate::engine::{FADE_SECONDS, Id, Layout, Message, Report, Rings, Timed};
 
 /// How many messages may wait for room in the engine.
 const MOST_WAITING: usize = 200_000;
@@ -102,6 +102,11 @@ impl Post {
             chunk.fill_from_iter(self.waiting.drain(..count));
         }
         news
+    }
+
+    /// The islands of the last plan that was sent.
+    pub(super) fn islands(&self) -> Vec<&Layout> {
+        self.planner.planned()
     }
 
     pub(super) fn backlog(&self) -> usize {

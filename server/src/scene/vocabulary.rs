@@ -1,6 +1,6 @@
 //! The keys of inputs, outputs and the verbs that play.
 
-use thrum_modules::{CONNECTION_TYPES, MODULE_TYPES};
+use thrum_modules::{CONNECTION_TYPES, MODULE_TYPES, PLAYER_TYPES};
 use thrum_protocol::describe::Topic;
 use thrum_protocol::{Class, Key, Kind, Schema};
 
@@ -11,7 +11,45 @@ const fn place(name: &'static str, help: &'static str) -> Key {
 const X: Key = place("x", "Where, along the length");
 const Y: Key = place("y", "Where, across the width");
 const Z: Key = place("z", "Where, up the height");
-const AMP: Key = Key::number("amp", "", "Scales the force").range(-1e6, 1e6).useful(0.0, 2.0).default(1.0);
+const AMP: Key =
+    Key::number("amp", "", "Scales the force, or a player's velocity").range(-1e6, 1e6).useful(0.0, 2.0).default(1.0);
+
+const QUANTITY: Key = Key::choice("quantity", "What it reads; displacement is darker", &["velocity", "displacement"])
+    .default_word("velocity");
+const FORCE: Key = Key::number("force", "N", "The force at full scale")
+    .range(0.0, 1e9)
+    .useful(0.001, 100.0)
+    .log()
+    .derived("a twentieth of the module's default strike");
+
+pub(super) static SEND: Schema = Schema::new(
+    "send",
+    "Carries the motion of a to b as a force, one way, as a pickup and a driver would",
+    &[
+        Key::name("a", "The module that it listens to").required(),
+        place("ax", "Where it listens, along the length"),
+        place("ay", "Where it listens, across the width"),
+        place("az", "Where it listens, up the height"),
+        Key::name("b", "The module that it drives").required(),
+        place("bx", "Where it drives, along the length"),
+        place("by", "Where it drives, across the width"),
+        place("bz", "Where it drives, up the height"),
+        QUANTITY,
+        Key::number("gain", "dB", "At 0, it drives b as an input would")
+            .range(-200.0, 120.0)
+            .useful(-40.0, 40.0)
+            .default(0.0),
+        Key::number("delay", "s", "Where it closes a loop, acts as at least 32 samples")
+            .range(0.0, 60.0)
+            .useful(0.0, 0.5)
+            .default(0.0),
+        Key::number("drive", "", "Soft clipping: 0 is clean, 1 is warm and 20 is fuzz")
+            .range(0.0, 1000.0)
+            .useful(0.0, 20.0)
+            .default(0.0),
+        FORCE,
+    ],
+);
 
 pub(super) static INPUT: Schema = Schema {
     name: "input",
@@ -29,11 +67,7 @@ pub(super) static INPUT: Schema = Schema {
             .whole()
             .derived("the mean of them all"),
         Key::switch("loop", "Whether the file starts again when it ends"),
-        Key::number("force", "N", "The force at full scale")
-            .range(0.0, 1e9)
-            .useful(0.001, 100.0)
-            .log()
-            .derived("a twentieth of the module's default strike"),
+        FORCE,
     ],
     either: &[("channel", "file")],
     presets: &[],
@@ -47,8 +81,7 @@ pub(super) static OUTPUT: Schema = Schema::new(
         X,
         Y,
         Z,
-        Key::choice("quantity", "What it reads; displacement is darker", &["velocity", "displacement"])
-            .default_word("velocity"),
+        QUANTITY,
         Key::number("channel", "", "From 1; a fraction pans between neighbours, and past the last it wraps round")
             .range(1.0, 1e6)
             .useful(1.0, 2.0)
@@ -73,12 +106,16 @@ const BLOW_KEYS: &[Key] = &[
     AMP,
 ];
 
-pub(super) static STRIKE: Schema = Schema::new("strike", "Hits a module: the force rises and falls", BLOW_KEYS);
+pub(super) static STRIKE: Schema = Schema::new(
+    "strike",
+    "Hits a module with a force that rises and falls, throws a hammer, or puts a bow down",
+    BLOW_KEYS,
+);
 pub(super) static PLUCK: Schema = Schema::new("pluck", "Plucks a module: the force rises, then lets go", BLOW_KEYS);
 
 pub(super) static NOTE: Schema = Schema::new(
     "note",
-    "Tunes a module and plays it in its natural way",
+    "Tunes a module and plays it in its natural way, or tunes a player's target and plays that",
     &[
         Key::pitch("pitch", "The pitch, which the module keeps")
             .range(0.0, 1e6)
@@ -100,7 +137,7 @@ pub(super) const DAMP_SECONDS: f64 = 0.12;
 
 pub(super) static DAMP: Schema = Schema::new(
     "damp",
-    "Mutes a module as a hand would, until it is silent or played again",
+    "Mutes a module as a hand would, until it is silent or played again, or lifts a bow",
     &[Key::number("seconds", "s", "Time to fall 60 dB; acts as at least 0.01")
         .range(0.0, 1000.0)
         .useful(0.02, 2.0)
@@ -111,8 +148,9 @@ pub(super) static DAMP: Schema = Schema::new(
 /// Every type and verb, for `describe` and the reference page.
 pub(crate) fn topics() -> Vec<Topic<'static>> {
     (MODULE_TYPES.iter().map(|kind| (Some(Class::Module), &kind.schema)))
+        .chain(PLAYER_TYPES.iter().map(|kind| (Some(Class::Module), &kind.schema)))
         .chain(CONNECTION_TYPES.iter().map(|kind| (Some(Class::Connection), &kind.schema)))
-        .chain([(Some(Class::Input), &INPUT), (Some(Class::Output), &OUTPUT)])
+        .chain([(Some(Class::Connection), &SEND), (Some(Class::Input), &INPUT), (Some(Class::Output), &OUTPUT)])
         .chain([&STRIKE, &PLUCK, &NOTE, &DAMP].map(|schema| (None, schema)))
         .collect()
 }

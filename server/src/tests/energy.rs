@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::{score, try_renderer};
+use super::{RATES, score, try_renderer};
 use crate::engine::Energy;
 
 fn log_uniform(random: &mut Rng, low: f64, high: f64) -> f64 {
@@ -40,10 +40,29 @@ pub(super) fn random_connection(random: &mut Rng, modules: usize) -> String {
     format!("type: {law}, a: m{}, ax: {ax}, bx: {bx}{b}", random.usize(..modules))
 }
 
-/// Modules, connections among them, and a strike or pluck on each.
+/// A module at any rate that can hold it.
+pub(super) fn random_module_at_any_rate(random: &mut Rng) -> String {
+    loop {
+        let module = format!("{}, rate: {}", random_module(random), RATES[random.usize(..RATES.len())]);
+        if try_renderer(&format!("modules:\n  m: {{{module}}}\n"), true, |_| {}).is_ok() {
+            return module;
+        }
+    }
+}
+
 pub(super) fn random_network(random: &mut Rng, modules: usize, connections: usize) -> String {
+    network_of(random_module, random, modules, connections)
+}
+
+/// Modules, connections among them, and a strike or pluck on each.
+pub(super) fn network_of(
+    module: fn(&mut Rng) -> String,
+    random: &mut Rng,
+    modules: usize,
+    connections: usize,
+) -> String {
     let mut yaml = "modules:\n".to_owned();
-    yaml.extend((0..modules).map(|i| format!("  m{i}: {{{}}}\n", random_module(random))));
+    yaml.extend((0..modules).map(|i| format!("  m{i}: {{{}}}\n", module(random))));
     yaml += "connections:\n";
     yaml.extend((0..connections).map(|i| format!("  c{i}: {{{}}}\n", random_connection(random, modules))));
     let verbs: Vec<_> =
@@ -51,7 +70,7 @@ pub(super) fn random_network(random: &mut Rng, modules: usize, connections: usiz
     yaml + &score(&verbs.iter().map(|verb| (0.02 * random.f64(), &**verb)).collect::<Vec<_>>())
 }
 
-fn balance(yaml: &str, lossless: bool, rows: usize) -> Vec<Energy> {
+pub(super) fn balance(yaml: &str, lossless: bool, rows: usize) -> Vec<Energy> {
     let (mut renderer, options) =
         try_renderer(yaml, true, |options| (options.metered, options.lossless) = (true, lossless)).unwrap();
     let mut block = vec![0.0; 100 * options.channels];
@@ -62,7 +81,7 @@ fn balance(yaml: &str, lossless: bool, rows: usize) -> Vec<Energy> {
 }
 
 /// The worst imbalance, as a share of the peak energy.
-fn imbalance(rows: &[Energy]) -> f64 {
+pub(super) fn imbalance(rows: &[Energy]) -> f64 {
     let peak = rows.iter().fold(0.0, |peak, row| row.stored.max(peak));
     assert!(peak > 0.0 && rows.iter().all(|row| (row.stored + row.lost + row.supplied).is_finite()));
     rows.iter().fold(0.0, |worst, row| (row.stored + row.lost - row.supplied).abs().max(worst)) / peak

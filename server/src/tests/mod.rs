@@ -4,9 +4,13 @@ mod editing;
 mod energy;
 mod measure;
 mod networks;
+mod players;
 mod playing;
+mod rates;
 mod realtime;
 mod refusals;
+mod sends;
+mod threads;
 mod tuning;
 
 use thrum_protocol::{Command, Error, Patch};
@@ -15,6 +19,7 @@ use crate::render::{Piece, Renderer};
 use crate::scene::Options;
 
 const RATE: f64 = 48_000.0;
+const RATES: [f64; 8] = [0.125, 0.25, 0.5, 1.0, 2.0, 3.0, 4.0, 8.0];
 
 fn patch(yaml: &str) -> Patch {
     Patch::parse(format!("thrum: 1\n{yaml}").as_bytes()).unwrap_or_else(|error| panic!("{error}\n{yaml}"))

@@ -3,35 +3,36 @@
 use assert_no_alloc::{AllocDisabler, assert_no_alloc, violation_count};
 use fastrand::Rng;
 
-use super::energy::{random_connection, random_module};
+use super::energy::{random_connection, random_module, random_module_at_any_rate};
 use super::measure::{cents, partial};
 use super::{RATE, command, patch};
-use crate::engine::Engine;
+use crate::engine::{Engine, Pool};
 use crate::master::CEILING;
 use crate::scene::{Notice, Options, Scene};
 
 #[global_allocator]
 static ALLOCATOR: AllocDisabler = AllocDisabler;
 
-struct Live {
-    scene: Scene,
+pub(super) struct Live {
+    pub scene: Scene,
     engine: Engine,
-    notices: Vec<Notice>,
+    pub notices: Vec<Notice>,
 }
 
 impl Live {
-    fn new() -> Self {
-        let (scene, engine) = Scene::new(Options { inputs: 1, ..Options::default() });
+    pub(super) fn new() -> Self {
+        let (scene, mut engine) = Scene::new(Options { inputs: 1, ..Options::default() });
+        engine.employ(Pool::new(2, || {}).unwrap());
         Self { scene, engine, notices: Vec::new() }
     }
 
     /// Gives a command for so many samples from now.
-    fn give(&mut self, ahead: u64, line: &str) {
+    pub(super) fn give(&mut self, ahead: u64, line: &str) {
         self.scene.apply(&command(line), self.engine.now() + ahead).unwrap();
     }
 
     /// Runs one period, with this input throughout, and returns its left channel.
-    fn period(&mut self, frames: usize, input: f32) -> Vec<f32> {
+    pub(super) fn period(&mut self, frames: usize, input: f32) -> Vec<f32> {
         self.notices.extend(self.scene.flush(self.engine.now()));
         let (input, mut output) = (vec![input; frames], vec![0.0; 2 * frames]);
         assert_no_alloc(|| self.engine.process(&input, &mut output));
@@ -55,7 +56,7 @@ fn the_trap_catches_an_allocation() {
 fn random_edit(random: &mut Rng) -> String {
     let (module, other, x) = (format!("m{}", random.usize(..5)), random.usize(..8), random.f64());
     let ramp = [0.0, 0.01, 0.3][random.usize(..3)];
-    match random.u8(..40) {
+    match random.u8(..50) {
         0..6 => format!("create: {module}, {}", random_module(random)),
         6..14 => format!("connect: c{other}, {}", random_connection(random, 5)),
         14..18 => format!("set: {module}, pitch: {}, ramp: {ramp}", 25.0 * 60f64.powf(x)),
@@ -75,6 +76,13 @@ fn random_edit(random: &mut Rng) -> String {
         33 => format!("set: 'o*', x: {x}, gain: -3, ramp: {ramp}"),
         34..38 => format!("free: '{}'", [module, format!("c{other}"), "o*".into(), "in".into()][other % 4]),
         38 => format!("set: {module}, ends: {}", ["pinned", "clamped", "free"][other % 3]),
+        39..41 => format!("create: {module}, {}", random_module_at_any_rate(random)),
+        41..43 => format!("connect: s{}, type: send, a: {module}, b: m{}, drive: 1", other % 3, other % 5),
+        43 => format!("set: 's*', delay: {}, ax: {x}, ramp: {ramp}", 3.0 * x.powi(8)),
+        44..46 => format!("create: p{}, type: {}, target: {module}", other % 3, ["bow", "hammer"][other / 4]),
+        46 => format!("set: 'p*', x: {x}, velocity: {x}, ramp: {ramp}"),
+        47 => format!("{}: 'p*'", ["strike", "damp"][other % 2]),
+        48 => format!("free: '{}{}'", ["s", "p"][other / 4], other % 3),
         _ => ["panic: true", "clear: true"][usize::from(other == 0)].to_owned(),
     }
 }

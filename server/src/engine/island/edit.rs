@@ -23,7 +23,8 @@ impl Island {
                 [Some(a), b].into_iter().flatten().for_each(|member| self.level(member));
                 self.links[index].glides.turn(turn, now, silent);
             }
-            Index::Feed(index) => return self.feeds[index].glides.turn(turn, now, silent),
+            Index::Player(index) => self.players[index].turn(turn, now),
+            Index::Feed(index) => return self.feeds[index].turn(turn, now, silent),
             Index::Pickup(index) => {
                 self.pickups[index].turn(turn, now, silent);
                 return self.pickups[index].place(&*self.bodies[self.layout.pickups[index].1], now);
@@ -34,7 +35,9 @@ impl Island {
 
     /// A bar that hangs by one joint swings round it unheard. Levels it, before that can matter.
     pub(super) fn level(&mut self, member: usize) {
-        if let [pivot] = self.sites[self.bodies[member].ports.clone()] {
+        if let [pivot] = self.ports.sites[self.bodies[member].ports.clone()]
+            && self.seats[member].linked
+        {
             self.bodies[member].level(&pivot);
         }
     }
@@ -63,6 +66,10 @@ impl Island {
                 self.links[index].life.fade_out(now, silent);
                 self.stir();
             }
+            Index::Player(index) => {
+                self.players[index].retire();
+                self.stir();
+            }
             Index::Feed(index) => self.feeds[index].life.fade_out(now, silent),
             Index::Pickup(index) => self.pickups[index].life.fade_out(now, silent),
         }
@@ -70,30 +77,45 @@ impl Island {
 
     /// Returns false if the module had no room for one more.
     pub(in crate::engine) fn excite(&mut self, index: Index, stroke: &Stroke, now: u64) -> bool {
-        let Index::Member(index) = index else { return false };
         self.wake();
-        self.members[index].excite(&*self.bodies[index], stroke, now, self.setup.samplerate)
+        match index {
+            Index::Member(index) => {
+                // In a slow island it waits for the next tick, so that none of its force is missed.
+                let start = now.next_multiple_of(self.rate.ratio().1 as u64);
+                self.members[index].excite(&*self.bodies[index], stroke, start, self.setup.samplerate)
+            }
+            Index::Player(index) => {
+                self.players[index].play(stroke, now, &mut self.network.joints()[self.links.len() + index]);
+                self.stir();
+                true
+            }
+            Index::Link(_) | Index::Feed(_) | Index::Pickup(_) => false,
+        }
     }
 
     pub(in crate::engine) fn damp(&mut self, index: Index, start: u64, seconds: f64) {
-        if let Index::Member(index) = index {
-            self.members[index].damp(start, seconds, self.setup.samplerate);
-            self.steer_at = 0;
+        match index {
+            Index::Member(index) => self.members[index].damp(start, seconds, self.setup.samplerate),
+            Index::Player(index) => {
+                self.players[index].lift(start);
+                self.restless = true;
+            }
+            Index::Link(_) | Index::Feed(_) | Index::Pickup(_) => return,
         }
+        self.steer_at = 0;
     }
 
     /// Brings everything to rest at once, with every ramp at its end.
-    pub(in crate::engine) fn silence(&mut self) {
+    pub(in crate::engine) fn silence(&mut self, now: u64) {
         self.members.iter_mut().for_each(|member| member.glides.finish());
         self.links.iter_mut().for_each(|link| link.glides.finish());
-        self.feeds.iter_mut().for_each(|feed| feed.glides.finish());
+        self.players.iter_mut().for_each(|player| player.silence());
+        self.feeds.iter_mut().for_each(|feed| feed.silence(now));
         for (pickup, &(_, member)) in self.pickups.iter_mut().zip(&self.layout.pickups) {
-            pickup.glides.finish();
-            pickup.place(&*self.bodies[member], 0);
+            pickup.silence(&*self.bodies[member], now);
         }
         self.bodies.iter_mut().for_each(|body| body.reset());
         self.members.iter_mut().for_each(|member| member.let_go());
-        self.pickups.iter_mut().for_each(|pickup| pickup.forget());
         self.network.joints().fill(Joint::default());
         self.forces.fill(0.0);
         self.asleep = true;
@@ -108,14 +130,16 @@ impl Island {
         self.advances[body.ports.clone()].fill(0.0);
         self.members[index].let_go();
         (self.members[index].faulted, self.any_fault, self.steer_at) = (true, true, 0);
-        for (joint, &(_, a, b)) in self.network.joints().iter_mut().zip(&self.layout.links) {
-            if a == index || b == Some(index) {
+        self.forces[body.ports.clone()].fill(0.0);
+        for (place, joint) in self.network.joints().iter_mut().enumerate() {
+            if self.layout.actors_of(place).contains(&Some(index)) {
                 *joint = Joint::default();
             }
         }
-        self.arrange();
-        for (pickup, _) in self.pickups.iter_mut().zip(&self.layout.pickups).filter(|(_, place)| place.1 == index) {
-            pickup.forget();
+        for (player, _) in self.players.iter_mut().zip(&self.layout.players).filter(|(_, place)| place.1 == index) {
+            player.tool.reset();
         }
+        self.arrange();
+        self.pickups[self.seats[index].pickups.clone()].iter_mut().for_each(|pickup| pickup.forget());
     }
 }

@@ -1,23 +1,33 @@
-//! An island: actors that exchange force, with their connections, inputs and outputs.
+//! An island: actors that exchange force, with their connections, players, inputs and outputs.
 //!
 //! `tick` is the inner loop, `steer` the slower work between ticks, `edit` the answers to messages,
 //! and `moving` the way in and out of a plan.
 
 mod edit;
+mod layout;
 mod moving;
+mod ports;
+mod shares;
 mod steer;
 #[cfg(test)]
 mod tests;
 mod tick;
 
-use thrum_modules::{Body, Network, Setup, Site};
+use thrum_modules::{Body, Network, Rate, Setup, Site};
 
-pub(super) use self::moving::Index;
-pub(crate) use self::moving::Layout;
-use super::{Feed, Link, Member, Pickup};
+pub(super) use self::layout::Index;
+pub(crate) use self::layout::Layout;
+use self::layout::Seat;
+use self::ports::Ports;
+use self::shares::Shares;
+use super::{Feed, Link, Member, Pickup, Player};
 
 /// Joints that hold fewer joules than this could let go unheard.
 const UNLOADED: f64 = 1e-13;
+
+/// About what a joint, and a feed or pickup, cost in each step, in nanoseconds.
+const JOINT_COST: f64 = 15.0;
+const SIGNAL_COST: f64 = 10.0;
 
 /// An energy balance, in joules.
 #[derive(Clone, Copy, Debug, Default)]
@@ -31,20 +41,28 @@ pub(crate) struct Energy {
 pub(crate) struct Island {
     setup: Setup,
     layout: Layout,
+    /// The rate of its ticks, and how many members step once in each.
+    rate: Rate,
+    even: usize,
     /// Parallel to the layout's lists.
+    seats: Vec<Seat>,
     bodies: Vec<Body>,
     members: Vec<Box<Member>>,
     links: Vec<Box<Link>>,
+    players: Vec<Box<Player>>,
     feeds: Vec<Box<Feed>>,
     pickups: Vec<Box<Pickup>>,
 
-    /// For each port. `advances` and `forces` end with the ground.
-    sites: Vec<Site>,
+    ports: Ports,
+    /// For each port, and then for the ground.
     advances: Vec<f64>,
     forces: Vec<f64>,
     network: Network,
     travelling: Vec<steer::Traveller>,
-    /// The members that a hand is on during this span.
+    shares: Shares,
+    /// About how many nanoseconds a sample takes while it is awake.
+    cost: f64,
+    /// The members that a hand or a feed is on during this span.
     handled: Vec<usize>,
     /// For metering: each outside force of this tick, and the velocity that it met.
     pushes: Vec<(usize, Site, f64, f64)>,
@@ -67,19 +85,24 @@ impl Island {
     pub(crate) fn new(layout: Layout, setup: &Setup) -> Self {
         let (ends, spans) = layout.ports();
         let ports = spans.last().map_or(0, |span| span.end);
-        let members = layout.members.len();
+        let (members, rate, seats) = (layout.members.len(), layout.rate(), layout.seats());
         Self {
             setup: *setup,
+            rate,
+            even: seats.partition_point(|seat| seat.steps == 1),
             bodies: Vec::with_capacity(members),
             members: Vec::with_capacity(members),
             links: Vec::with_capacity(layout.links.len()),
+            players: Vec::with_capacity(layout.players.len()),
             feeds: Vec::with_capacity(layout.feeds.len()),
             pickups: Vec::with_capacity(layout.pickups.len()),
-            sites: vec![Site::default(); ports],
+            ports: Ports::new(&seats, &spans),
             advances: vec![0.0; ports + 1],
             forces: vec![0.0; ports + 1],
-            network: Network::new(ends, spans, setup),
+            network: Network::new(ends, spans, &setup.at(rate)),
             travelling: Vec::with_capacity(ports),
+            shares: Shares::default(),
+            cost: 0.0,
             handled: Vec::with_capacity(members),
             pushes: Vec::with_capacity(if setup.metered { members * Member::BLOWS + layout.feeds.len() } else { 0 }),
             steer_at: 0,
@@ -90,12 +113,34 @@ impl Island {
             loudest: 0.0,
             any_fault: false,
             account: Energy::default(),
+            seats,
             layout,
         }
     }
 
     pub(super) fn energy(&self) -> f64 {
-        self.bodies.iter().map(|body| body.energy()).sum::<f64>() + self.network.energy()
+        let tools = self.players.iter().map(|player| player.tool.energy());
+        self.bodies.iter().map(|body| body.energy()).chain(tools).sum::<f64>() + self.network.energy()
+    }
+
+    /// About how many nanoseconds its next sample will take.
+    pub(super) fn cost(&self) -> f64 {
+        if self.asleep { SIGNAL_COST * self.feeds.len() as f64 } else { self.cost }
+    }
+
+    fn estimate_cost(&mut self) {
+        let member = |(body, seat): (&Body, &Seat)| {
+            // Looking ahead takes every step twice.
+            let steps = body.cost() * if seat.steps > 1 { 2.0 } else { 1.0 };
+            seat.rate.value() * (steps + SIGNAL_COST * (seat.feeds.len() + seat.pickups.len()) as f64)
+        };
+        let joints = JOINT_COST * self.rate.value() * (self.links.len() + self.players.len()) as f64;
+        self.cost = self.bodies.iter().zip(&self.seats).map(member).sum::<f64>() + joints;
+    }
+
+    /// The most frames from `now` that the sends which close a loop here can feed in one span.
+    pub(super) fn foresight(&self, now: u64) -> Option<usize> {
+        self.layout.loops.iter().filter_map(|&feed| self.feeds[feed].foresight(now)).min()
     }
 
     /// Whether it can be changed abruptly with nothing heard: it is silent, and under no load.

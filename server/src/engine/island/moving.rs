@@ -1,56 +1,7 @@
-//! An island's layout, and moving parts in and out of it.
+//! Moving parts in and out of an island.
 
-use std::ops::Range;
-
-use thrum_modules::Actor;
-
-use super::Island;
-use crate::engine::{Id, Member, Part};
-
-/// A part's place in its island.
-#[derive(Clone, Copy, Debug)]
-pub(in crate::engine) enum Index {
-    Member(usize),
-    Link(usize),
-    Feed(usize),
-    Pickup(usize),
-}
-
-/// The parts of an island. Each attachment gives its modules by their places in `members`.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Layout {
-    pub members: Vec<Id>,
-    pub links: Vec<(Id, usize, Option<usize>)>,
-    pub feeds: Vec<(Id, usize)>,
-    pub pickups: Vec<(Id, usize)>,
-}
-
-impl Layout {
-    pub(in crate::engine) fn parts(&self) -> impl Iterator<Item = (Id, Index)> {
-        (self.members.iter().enumerate().map(|(index, &id)| (id, Index::Member(index))))
-            .chain(self.links.iter().enumerate().map(|(index, link)| (link.0, Index::Link(index))))
-            .chain(self.feeds.iter().enumerate().map(|(index, feed)| (feed.0, Index::Feed(index))))
-            .chain(self.pickups.iter().enumerate().map(|(index, pickup)| (pickup.0, Index::Pickup(index))))
-    }
-
-    /// Numbers the ports, member by member: each link's two, and each member's range.
-    pub(super) fn ports(&self) -> (Vec<[usize; 2]>, Vec<Range<usize>>) {
-        let mut counts = vec![0; self.members.len()];
-        self.links.iter().flat_map(|&(_, a, b)| [Some(a), b]).flatten().for_each(|member| counts[member] += 1);
-        let mut ground = 0;
-        let mut spans = Vec::new();
-        for count in counts {
-            spans.push(ground..ground);
-            ground += count;
-        }
-        let mut next_port = |member: usize| {
-            spans[member].end += 1;
-            spans[member].end - 1
-        };
-        let ends = self.links.iter().map(|&(_, a, b)| [next_port(a), b.map_or(ground, &mut next_port)]).collect();
-        (ends, spans)
-    }
-}
+use super::{Index, Island, Layout};
+use crate::engine::{Id, Part};
 
 impl Island {
     pub(in crate::engine) fn layout(&self) -> &Layout {
@@ -65,13 +16,18 @@ impl Island {
     pub(in crate::engine) fn vacate(&mut self, mut give: impl FnMut(Id, Part)) {
         let resting = self.is_resting();
         (0..self.bodies.len()).for_each(|member| self.level(member));
-        for (body, mut member) in self.bodies.drain(..).zip(self.members.drain(..)) {
-            (member.resting, member.joined) = (resting, !body.ports.is_empty());
+        for ((body, mut member), seat) in self.bodies.drain(..).zip(self.members.drain(..)).zip(&self.seats) {
+            (member.resting, member.joined) = (resting, seat.linked);
             give(member.id, Part::Module(body, member));
         }
-        for (mut link, joint) in self.links.drain(..).zip(self.network.joints()) {
+        let (link_joints, player_joints) = self.network.joints().split_at(self.layout.links.len());
+        for (mut link, joint) in self.links.drain(..).zip(link_joints) {
             link.joint = Some(*joint);
             give(link.id, Part::Link(link));
+        }
+        for (mut player, joint) in self.players.drain(..).zip(player_joints) {
+            player.joint = *joint;
+            give(player.id, Part::Player(player));
         }
         self.feeds.drain(..).for_each(|feed| give(feed.id, Part::Feed(feed)));
         self.pickups.drain(..).for_each(|pickup| give(pickup.id, Part::Pickup(pickup)));
@@ -87,6 +43,7 @@ impl Island {
                     self.members.push(member);
                 }
                 Some(Part::Link(link)) => self.links.push(link),
+                Some(Part::Player(player)) => self.players.push(player),
                 Some(Part::Feed(feed)) => self.feeds.push(feed),
                 Some(Part::Pickup(pickup)) => self.pickups.push(pickup),
                 None => {}
@@ -101,12 +58,17 @@ impl Island {
                 None => link.life.fade_in(now),
             }
         }
-        for (body, member) in self.bodies.iter_mut().zip(&self.members) {
-            if !member.joined && !body.ports.is_empty() {
+        for (joint, player) in self.network.joints()[self.links.len()..].iter_mut().zip(&self.players) {
+            *joint = player.joint;
+        }
+        for ((body, member), seat) in self.bodies.iter_mut().zip(&self.members).zip(&self.seats) {
+            if !member.joined && seat.linked {
                 body.recall();
             }
         }
-        self.feeds.iter_mut().for_each(|feed| feed.begin(now));
+        for (index, feed) in self.feeds.iter_mut().enumerate() {
+            feed.begin(now, self.layout.loops.contains(&index));
+        }
         for (pickup, &(_, member)) in self.pickups.iter_mut().zip(&self.layout.pickups) {
             if std::mem::take(&mut pickup.is_new) {
                 pickup.place(&*self.bodies[member], now);
@@ -115,14 +77,20 @@ impl Island {
                 }
             }
         }
+        self.estimate_cost();
         self.stir();
     }
 
-    /// Lets a new module carry on from one of this island's.
-    pub(in crate::engine) fn bequeath(&mut self, index: Index, actor: &mut dyn Actor, heir: &mut Member, now: u64) {
-        if let Index::Member(index) = index {
-            self.members[index].resting = self.is_resting();
-            heir.succeed(actor, &self.members[index], &*self.bodies[index], now);
+    /// Lets a new part carry on from one of this island's.
+    pub(in crate::engine) fn bequeath(&mut self, index: Index, heir: &mut Part, now: u64) {
+        match (index, heir) {
+            (Index::Member(index), Part::Module(actor, heir)) => {
+                self.members[index].resting = self.is_resting();
+                heir.succeed(&mut **actor, &self.members[index], &*self.bodies[index], now);
+            }
+            (Index::Player(index), Part::Player(heir)) => heir.succeed(&self.players[index]),
+            (Index::Feed(index), Part::Feed(heir)) => heir.succeed(&self.feeds[index], now),
+            _ => {}
         }
     }
 }

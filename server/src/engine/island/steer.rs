@@ -1,10 +1,11 @@
 //! The work between ticks: ramps, moving points, and falling asleep. It happens at events and on a
 //! fixed grid of sample numbers.
 
-use thrum_modules::{Body, ConnectionType, Loads, Quantity, Steering};
+use thrum_modules::{Body, ConnectionType, Loads, Point, Quantity, Steering};
 
 use super::Island;
-use crate::engine::Member;
+use super::ports::Ports;
+use crate::engine::{Member, Player};
 
 /// The samples between two steerings while anything changes, and otherwise.
 const BRISK: u64 = 32;
@@ -23,9 +24,9 @@ const DROWSY_SECONDS: f64 = 0.25;
 const TRAVELLING_PORTS: usize = 128;
 const REARRANGING_PORTS: usize = 16;
 
-/// An end of a link that is on its way along a member.
+/// An end of a joint that is on its way along a member.
 pub(super) struct Traveller {
-    link: usize,
+    joint: usize,
     end: usize,
     member: usize,
 }
@@ -42,12 +43,16 @@ impl Island {
                 |member, actor, loads| member.tune(&mut **actor, next_on(BRISK), loads),
             );
         }
-        if !self.links.is_empty() {
+        if !self.ports.sites.is_empty() {
             restless |= self.links.iter().any(|link| link.is_changing(now));
             let steady = !restless;
+            self.place_ports([now, next_on(BRISK)]);
             restless |= self.members.iter().any(|member| member.is_damped(now, next_on(CALM)));
-            if self.steer_links([now, next_on(BRISK)], steady) {
-                restless = true;
+            let catching_up = self.steer_links([now, next_on(BRISK)], steady);
+            self.steer_players(now);
+            self.arrange();
+            restless |= catching_up || self.players.iter().any(|player| player.is_changing(now, next_on(CALM)));
+            if catching_up || self.players.iter().any(|player| player.tool.is_busy()) {
                 self.wake();
             }
         }
@@ -65,33 +70,56 @@ impl Island {
     ) {
         for (index, (body, member)) in self.bodies.iter_mut().zip(&mut self.members).enumerate() {
             if chosen(index, member) {
-                // The layout lists pickups in the order of their members.
-                let [first, end] = [index, index + 1].map(|bound| self.layout.pickups.partition_point(|p| p.1 < bound));
-                self.pickups[first..end].iter_mut().for_each(|pickup| pickup.before_change(&**body));
-                let loads = Loads { sites: &self.sites[body.ports.clone()], forces: &self.forces[body.ports.clone()] };
-                change(member, body, loads);
-                self.pickups[first..end].iter_mut().for_each(|pickup| pickup.after_change(&**body, now));
+                let (seat, ports) = (&self.seats[index], body.ports.clone());
+                self.pickups[seat.pickups.clone()].iter_mut().for_each(|pickup| pickup.before_change(&**body));
+                change(member, body, Loads { sites: &self.ports.sites[ports.clone()], forces: &self.forces[ports] });
+                self.pickups[seat.pickups.clone()].iter_mut().for_each(|pickup| pickup.after_change(&**body, now));
+                self.feeds[seat.feeds.clone()].iter_mut().for_each(|feed| feed.placed_at = None);
+                self.ports.displace(body);
             }
+        }
+        self.estimate_cost();
+    }
+
+    /// Where one end of a joint meets its member.
+    fn point(&self, joint: usize, end: usize, time: u64) -> Point {
+        match self.links.get(joint) {
+            Some(link) => ConnectionType::points(&link.glides.at(time))[end],
+            None => self.players[joint - self.links.len()].point(time),
+        }
+    }
+
+    /// Puts each port where it is due, and notes those that will have moved by the next steering.
+    fn place_ports(&mut self, times: [u64; 2]) {
+        self.travelling.clear();
+        for joint in 0..self.links.len() + self.players.len() {
+            for (end, actor) in self.layout.actors_of(joint).into_iter().enumerate() {
+                let Some(member) = actor.filter(|&actor| actor < self.bodies.len()) else { continue };
+                let [point, next_point] = times.map(|time| self.point(joint, end, time));
+                self.ports.place(&self.bodies[member], self.network.ends_of(joint)[end], point);
+                if point != next_point {
+                    self.travelling.push(Traveller { joint, end, member });
+                }
+            }
+        }
+        for member in self.even..self.bodies.len() {
+            self.ports.measure(member, &mut self.bodies[member], self.seats[member].steps);
+        }
+        let passed = self.travelling.iter().map(|traveller| self.bodies[traveller.member].ports.len());
+        if passed.sum::<usize>() > TRAVELLING_PORTS {
+            self.travelling.clear();
         }
     }
 
     /// Returns whether any joint is catching up with its ends.
     fn steer_links(&mut self, times: [u64; 2], steady: bool) -> bool {
         let mut catching_up = false;
-        self.travelling.clear();
-        for (index, (link, &(_, a, b))) in self.links.iter().zip(&self.layout.links).enumerate() {
-            let (ports, points) = (self.network.ends_of(index), ConnectionType::points(&link.glides.at(times[0])));
-            let next_points = ConnectionType::points(&link.glides.at(times[1]));
-            let mut mobility = 0.0;
-            let [at_a, at_b] = [(Some(a), 0), (b, 1)].map(|(member, end)| {
-                member.map_or(0.0, |member| {
-                    let actor = &self.bodies[member];
-                    self.sites[ports[end]] = actor.site(points[end]);
-                    mobility += actor.mobility(&self.sites[ports[end]], &self.sites[ports[end]]);
-                    if points[end] != next_points[end] {
-                        self.travelling.push(Traveller { link: index, end, member });
-                    }
-                    actor.read(&self.sites[ports[end]], Quantity::Displacement)
+        for (index, link) in self.links.iter().enumerate() {
+            let (ports, mut mobility) = (self.network.ends_of(index), 0.0);
+            let [at_a, at_b] = [0, 1].map(|end| {
+                self.layout.actors_of(index)[end].map_or(0.0, |member| {
+                    mobility += self.ports.mobility(member, &self.bodies[member], ports[end], ports[end]);
+                    self.bodies[member].read(&self.ports.sites[ports[end]], Quantity::Displacement)
                 })
             });
             // A module that is not finite is rescued at its next tick.
@@ -101,41 +129,40 @@ impl Island {
                 engagement: times.map(|time| link.life.presence(time)),
                 stretch,
                 mobility,
-
                 steady,
-                ticks: (times[1] - times[0]) as usize,
-                samplerate: self.setup.samplerate,
+                ticks: ((times[1] - times[0]) as f64 * self.rate.value()).ceil() as usize,
+                samplerate: self.setup.at(self.rate).samplerate,
             });
         }
-        let passed = self.travelling.iter().map(|traveller| self.bodies[traveller.member].ports.len());
-        if passed.sum::<usize>() > TRAVELLING_PORTS {
-            self.travelling.clear();
-        }
-        self.arrange();
         catching_up
     }
 
-    /// Moves points on by one sample. A stiff joint that moved in longer steps would buzz.
+    fn steer_players(&mut self, now: u64) {
+        let tick = self.setup.at(self.rate).samplerate.recip();
+        for (player, joint) in self.players.iter_mut().zip(&mut self.network.joints()[self.links.len()..]) {
+            joint.hold(player.tend(now, tick, joint));
+        }
+    }
+
+    /// Moves points on by one beat. A stiff joint that moved in longer steps would buzz.
     pub(super) fn travel(&mut self, time: u64) {
         let mut apart = true;
-        for &Traveller { link, end, member } in &self.travelling {
-            let (port, points) =
-                (self.network.ends_of(link)[end], ConnectionType::points(&self.links[link].glides.at(time)));
-            self.sites[port] = self.bodies[member].site(points[end]);
-            let mobility =
-                |member: usize, a: usize, b: usize| self.bodies[member].mobility(&self.sites[a], &self.sites[b]);
-            apart = apart && self.network.move_port(member, port, mobility);
+        for &Traveller { joint, end, member } in &self.travelling {
+            let (port, point) = (self.network.ends_of(joint)[end], self.point(joint, end, time));
+            self.ports.place(&self.bodies[member], port, point);
+            self.ports.measure(member, &mut self.bodies[member], self.seats[member].steps);
+            apart = apart && self.network.move_port(member, port, mobilities(&self.ports, &self.bodies, &self.players));
         }
         if !apart {
             self.arrange();
-            if self.sites.len() > REARRANGING_PORTS {
+            if self.ports.sites.len() > REARRANGING_PORTS {
                 self.travelling.clear();
             }
         }
     }
 
     pub(super) fn arrange(&mut self) {
-        self.network.arrange(|member, a, b| self.bodies[member].mobility(&self.sites[a], &self.sites[b]));
+        self.network.arrange(mobilities(&self.ports, &self.bodies, &self.players));
     }
 
     /// Looks at each module once in a while, to rescue any that is not finite, and to sleep in silence.
@@ -151,8 +178,17 @@ impl Island {
         }
         self.loudest = self.loudest.max(activity);
         let silent = activity < (self.loudest * FADED).clamp(NOTHING, SILENT);
-        let played = self.members.iter().any(|member| !member.blows.is_empty());
+        let played = self.members.iter().any(|member| !member.blows.is_empty())
+            || self.players.iter().any(|player| player.tool.is_busy());
         self.silent_looks = if silent && !played { self.silent_looks + 1 } else { 0 };
         self.asleep = f64::from(self.silent_looks) * CALM as f64 >= DROWSY_SECONDS * self.setup.samplerate;
+    }
+}
+
+/// G between two ports of an actor: a member, or after those a player's tool.
+fn mobilities(ports: &Ports, bodies: &[Body], players: &[Box<Player>]) -> impl Fn(usize, usize, usize) -> f64 {
+    move |actor, a, b| match bodies.get(actor) {
+        Some(body) => ports.mobility(actor, body, a, b),
+        None => players[actor - bodies.len()].tool.mobility(),
     }
 }

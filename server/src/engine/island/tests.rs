@@ -1,10 +1,10 @@
 //! The guard. No patch is known to make a module non-finite, so these plant the fault.
 
-use thrum_modules::{CONNECTION_TYPES, Gesture, Knobs, MODULE_TYPES, Quantity, Setup};
+use thrum_modules::{CONNECTION_TYPES, Gesture, Knobs, MODULE_TYPES, Quantity, Rate, Setup};
 use thrum_protocol::{Params, Setting};
 
 use super::{Energy, Index, Island, Layout};
-use crate::engine::{Id, Link, Member, Part, Pickup, Routing, Span, Stroke};
+use crate::engine::{Id, Link, Member, Part, Pickup, Pool, Routing, Span, Stroke};
 
 /// Two strings, each with a raw pickup if `heard`, and a weak spring between them if `joined`.
 fn two_strings(joined: bool, heard: [bool; 2]) -> Island {
@@ -12,7 +12,7 @@ fn two_strings(joined: bool, heard: [bool; 2]) -> Island {
     let (string, spring) = (MODULE_TYPES[0], CONNECTION_TYPES[0]);
     let design = (string.design)(&Params::new(&string.schema, "s", &[]).unwrap(), &setup).unwrap();
     let layout = Layout {
-        members: vec![Id(0), Id(1)],
+        members: vec![(Id(0), Rate::AUDIO), (Id(1), Rate::AUDIO)],
         links: joined.then_some((Id(2), 0, Some(1))).into_iter().collect(),
         pickups: [(Id(3), 0), (Id(4), 1)].into_iter().filter(|pickup| heard[pickup.1]).collect(),
         ..Layout::default()
@@ -26,7 +26,7 @@ fn two_strings(joined: bool, heard: [bool; 2]) -> Island {
         }
         _ => {
             let (knobs, routing) = (Knobs { values: [0.8; _], ..Knobs::default() }, Routing::Raw(id.0 as usize - 3));
-            Part::Pickup(Box::new(Pickup::new(id, Quantity::Velocity, routing, &knobs, setup.samplerate)))
+            Part::Pickup(Box::new(Pickup::new(id, Quantity::Velocity, routing, &knobs, setup.samplerate, Rate::AUDIO)))
         }
     };
     let stroke = Stroke { gesture: Gesture::Strike, point: [None; 3], force: None, duration: None, amp: 1.0 };
@@ -49,9 +49,9 @@ fn only_the_module_that_went_non_finite_is_reset_and_reported() {
                 island.bodies[0].push(&[site], &[poison]);
             }
             let mut output = [0.0; 512];
-            let mut span = Span { start, frames: 256, input: &[], inputs: 0, output: &mut output, channels: 2 };
-            island.run(&span);
-            island.mix(&mut span);
+            let span = Span { start, frames: 256, input: &[], inputs: 0, channels: 2 };
+            island.run(&span, &mut Pool::default().hand());
+            island.mix(&span, &mut output);
             island.settle(&mut Energy::default(), |id| faults.push(id));
             assert!(output.iter().all(|sample| sample.is_finite()));
         }

@@ -8,7 +8,7 @@ mod parts;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use thrum_modules::{Design, Knobs, Setup};
+use thrum_modules::{Knobs, Rate, Setup};
 use thrum_protocol::{Class, Setting, quote};
 
 use super::model::Model;
@@ -16,7 +16,7 @@ use super::object::{Body, Object};
 use super::post::Post;
 use super::resolve::{Pace, Step};
 use super::{Notice, Options};
-use crate::engine::{Id, Message, NOTE_GLIDE, Report, Rings, Turn};
+use crate::engine::{Id, Message, NOTE_GLIDE, Pickup, Report, Rings, Turn};
 
 /// The ramp, in seconds, that hides a change of keys.
 const SMOOTHING: f64 = 0.02;
@@ -29,8 +29,10 @@ struct Placed {
     /// The samples at which it arrives, and is last changed.
     born: u64,
     edited: u64,
-    /// For a module: the cells that its actor has room for, and its default pickups.
+    /// The room in a module's actor, or in a send's wire.
     room: usize,
+    rate: Rate,
+    /// A module's default pickups, or a send's own.
     pickups: Vec<Id>,
 }
 
@@ -60,14 +62,14 @@ impl Stage {
     /// `model` has taken the step already, and `old` is the object that it changed or removed.
     pub(super) fn perform(&mut self, model: &Model, step: &Step, old: Option<&Object>, at: u64) {
         match step {
-            Step::Put { object, settings, pace } => {
+            Step::Put { object, settings, pace, .. } => {
                 // A ramp past the last channel is the way to circle a ring.
                 if !matches!(pace, Pace::Ramp(_)) {
                     self.warn_of_channel(object);
                 }
                 match old {
                     None => self.introduce(model, object, at),
-                    Some(old) => self.reshape(model, old, object, settings.as_deref().unwrap_or_default(), *pace, at),
+                    Some(old) => self.reshape(model, old, object, settings.as_deref(), *pace, at),
                 }
             }
             Step::Remove(name) => {
@@ -120,39 +122,67 @@ impl Stage {
         }
     }
 
-    fn reshape(&mut self, model: &Model, old: &Object, new: &Object, settings: &[Setting], pace: Pace, at: u64) {
+    /// `settings` are the keys of a `set`, or nothing for a definition.
+    fn reshape(
+        &mut self,
+        model: &Model,
+        old: &Object,
+        new: &Object,
+        settings: Option<&[Setting]>,
+        pace: Pace,
+        at: u64,
+    ) {
         let Placed { id, edited, room, .. } = self.placed[&new.name];
         let mut at = self.put_off(at, edited);
-        if needs_new_part(old, new, pace) {
-            let attached = model.attached_to(&new.name);
-            attached.iter().for_each(|object| self.retire(&object.name, at));
+        let outgrown = new.least_room() > room;
+        // A file starts again when its input is sent again, or is given a file.
+        let restarts = matches!(new.body, Body::Input(Some(_)))
+            && settings.is_none_or(|settings| settings.iter().any(|setting| setting.key == "file"));
+        if restarts || needs_new_part(old, new, pace) || outgrown && new.design().is_none() {
+            let attached: Vec<_> =
+                model.attached_to(&new.name).into_iter().map(|other| (other, self.placed[&other.name].id)).collect();
+            attached.iter().for_each(|(object, _)| self.retire(&object.name, at));
             self.retire(&new.name, at);
-            at = self.build(new, room, at);
-            if new.design().is_some() && old.kind() == new.kind() {
-                self.post.planner(at).bequeath(id, self.placed[&new.name].id);
+            if old.kind() == new.kind() && !restarts {
+                at = self.rebuild(new, id, room, at);
+            } else {
+                at = self.build(new, 0, at);
             }
-            attached.iter().for_each(|object| _ = self.build(object, 0, at));
-        } else if let Some(design) = new.design().filter(|design| design.room() > room) {
+            attached.iter().for_each(|&(object, id)| _ = self.rebuild(object, id, 0, at));
+        } else if let Some(design) = new.design().filter(|_| outgrown) {
             self.post.send(at, Message::Grow(id, design.build(new.room())));
             self.placed.entry(new.name.clone()).and_modify(|placed| placed.room = new.room());
         }
 
-        let Knobs { values, keys, .. } = new.knobs();
         let (seconds, smoothing) = match pace {
             Pace::Ramp(seconds) if seconds > 0.0 => (seconds.max(NOTE_GLIDE), false),
             Pace::Note => (NOTE_GLIDE, true),
             Pace::Smooth | Pace::Ramp(_) => (SMOOTHING, true),
         };
-        let named = keys.map(|key| settings.iter().any(|setting| setting.key == key));
-        let turn = Turn { values, named, length: self.samples(seconds), smoothing };
-        self.post.send(at, Message::Turn(self.placed[&new.name].id, turn));
+        let turn = |Knobs { values, keys, .. }| {
+            let named = keys.map(|key| settings.into_iter().flatten().any(|setting| setting.key == key));
+            Turn { values, named, length: self.samples(seconds), smoothing }
+        };
+        let placed = &self.placed[&new.name];
+        let listening =
+            matches!(new.body, Body::Send(_)).then(|| (placed.pickups[0], turn(new.knobs_of(&Pickup::SEND_KEYS))));
+        for (id, turn) in [(placed.id, turn(new.knobs()))].into_iter().chain(listening) {
+            self.post.send(at, Message::Turn(id, turn));
+        }
         self.placed.entry(new.name.clone()).and_modify(|placed| placed.edited = at);
+    }
+
+    /// Builds a part that carries on from an old one, as far as its kind can.
+    fn rebuild(&mut self, object: &Object, old: Id, room: usize, at: u64) -> u64 {
+        let at = self.build(object, room, at);
+        self.post.planner(at).bequeath(old, self.placed[&object.name].id);
+        at
     }
 
     fn warn_of_channel(&mut self, object: &Object) {
         let (count, outcome) = match object.class() {
             Class::Output if !self.options.raw => (self.options.channels, "it wraps round"),
-            Class::Input => (self.options.inputs, "it is silent"),
+            Class::Input if !object.params.given("file") => (self.options.inputs, "it is silent"),
             _ => return,
         };
         let channel = object.params.number("channel");
@@ -200,9 +230,10 @@ fn needs_new_part(old: &Object, new: &Object, pace: Pace) -> bool {
     old.kind() != new.kind()
         || !old.targets().eq(new.targets())
         || match new.body {
-            Body::Module(_) => old.design().map(Design::form) != new.design().map(Design::form),
-            Body::Connection(_) => false,
-            Body::Input(_) => ["channel", "file", "track"].iter().any(|key| was.value(key) != is.value(key)),
+            Body::Module(_) => old.form() != new.form(),
+            Body::Player(_) | Body::Connection(_) => false,
+            Body::Send(_) => was.word("quantity") != is.word("quantity"),
+            Body::Input(_) => ["channel", "file", "track", "loop"].iter().any(|key| was.value(key) != is.value(key)),
             // Unless it is asked to travel, it must not be heard on the speakers in between.
             Body::Output => {
                 was.word("quantity") != is.word("quantity") || leap() > 1.0 && !matches!(pace, Pace::Ramp(1e-9..))

@@ -1,59 +1,74 @@
 //! Building the engine's parts for objects, and retiring them.
 
-use thrum_modules::{Design, Knobs, Quantity};
+use thrum_modules::{Design, Knobs, Quantity, Rate};
 
 use super::{Placed, Stage};
-use crate::engine::{Feed, Id, Link, Member, Part, Pickup, Routing};
+use crate::engine::{Echo, Feed, Id, LOOP_DELAY, Link, Member, Part, Pickup, Player, Routing, Source, Wire};
 use crate::scene::model::Model;
 use crate::scene::object::{Body, Object};
 use crate::scene::planner::Wiring;
 
 impl Stage {
-    /// Builds an object's part, with room for at least `room` cells. Returns the sample of its arrival.
+    /// Builds an object's part, with at least this much room. Returns the sample of its arrival.
     pub(super) fn build(&mut self, object: &Object, room: usize, at: u64) -> u64 {
         let (at, id, room) = (self.planning_time(at), self.new_id(), room.max(object.room()));
-        let (knobs, samplerate) = (object.knobs(), self.setup.samplerate);
-        let targets: Vec<Id> = object.targets().map(|name| self.placed[name].id).collect();
+        let (knobs, samplerate, rate) = (object.knobs(), self.setup.samplerate, Rate::of(&object.params));
+        let targets: Vec<(Id, Rate)> =
+            object.targets().map(|name| (self.placed[name].id, self.placed[name].rate)).collect();
+        let feed = |source: Source, rate: Rate| Part::Feed(Box::new(Feed::new(id, source, &knobs, samplerate, rate)));
+        let displacement = object.params.word("quantity") == Some("displacement");
+        let quantity = if displacement { Quantity::Displacement } else { Quantity::Velocity };
+        let mut pickups = Vec::new();
         let (wiring, part) = match &object.body {
             Body::Module(design) => {
-                (Wiring::Module, Part::Module(design.build(room), Box::new(Member::new(id, &knobs))))
+                if self.outputs == 0 {
+                    pickups = self.default_pickups((id, rate), &**design, at);
+                }
+                (Wiring::Module(rate), Part::Module(design.build(room), Box::new(Member::new(id, &knobs))))
+            }
+            Body::Player(kind) => {
+                (Wiring::Player(targets[0].0), Part::Player(Box::new(Player::new(id, (kind.build)(), &knobs))))
             }
             Body::Connection(kind) => (
-                Wiring::Link(targets[0], targets.get(1).copied()),
+                Wiring::Link(targets[0].0, targets.get(1).map(|target| target.0)),
                 Part::Link(Box::new(Link::new(id, kind, &knobs, samplerate))),
             ),
+            Body::Send(delay) => {
+                let (wire, own_id, knobs) = (Wire::new(room), self.new_id(), object.knobs_of(&Pickup::SEND_KEYS));
+                let (wiring, part) = self.pickup(own_id, targets[0], quantity, Routing::Sent(wire.clone()), &knobs);
+                self.post.planner(at).add(own_id, wiring, part);
+                pickups.push(own_id);
+                let wiring = Wiring::Send { from: targets[0].0, to: targets[1].0, long: *delay >= LOOP_DELAY };
+                (wiring, feed(Source::Send(Echo::new(wire)), targets[1].1))
+            }
             Body::Input(signal) => {
-                let channel = object.params.number("channel") as usize - 1;
-                (
-                    Wiring::Feed(targets[0]),
-                    Part::Feed(Box::new(Feed::new(
-                        id,
-                        channel,
-                        signal.clone(),
-                        object.params.switch("loop"),
-                        &knobs,
-                        samplerate,
-                    ))),
-                )
+                let source = match signal.clone() {
+                    Some(samples) => Source::File { samples, looping: object.params.switch("loop") },
+                    None => Source::Channel(object.params.number("channel") as usize - 1),
+                };
+                (Wiring::Feed(targets[0].0), feed(source, targets[0].1))
             }
             Body::Output => {
-                let displacement = object.params.word("quantity") == Some("displacement");
-                let quantity = if displacement { Quantity::Displacement } else { Quantity::Velocity };
                 let routing =
                     if self.options.raw { Routing::Raw(self.raw_channel(&object.name)) } else { Routing::Mixed };
-                (
-                    Wiring::Pickup(targets[0]),
-                    Part::Pickup(Box::new(Pickup::new(id, quantity, routing, &knobs, samplerate))),
-                )
+                self.pickup(id, targets[0], quantity, routing, &knobs)
             }
         };
         self.post.planner(at).add(id, wiring, part);
-        let pickups = object.design().filter(|_| self.outputs == 0).map(|design| self.default_pickups(id, design, at));
-        self.placed.insert(
-            object.name.clone(),
-            Placed { id, born: at, edited: at, room, pickups: pickups.unwrap_or_default() },
-        );
+        self.placed.insert(object.name.clone(), Placed { id, born: at, edited: at, room, rate, pickups });
         at
+    }
+
+    fn pickup(
+        &self,
+        id: Id,
+        (target, rate): (Id, Rate),
+        quantity: Quantity,
+        routing: Routing,
+        knobs: &Knobs,
+    ) -> (Wiring, Part) {
+        let pickup = Pickup::new(id, quantity, routing, knobs, self.setup.samplerate, rate);
+        (Wiring::Pickup(target), Part::Pickup(Box::new(pickup)))
     }
 
     fn new_id(&mut self) -> Id {
@@ -68,14 +83,14 @@ impl Stage {
         })
     }
 
-    fn default_pickups(&mut self, module: Id, design: &dyn Design, at: u64) -> Vec<Id> {
+    fn default_pickups(&mut self, module: (Id, Rate), design: &dyn Design, at: u64) -> Vec<Id> {
         let sides = self.options.channels;
         let build = |(side, point): (usize, [f64; 3])| {
             let (id, routing) = (self.new_id(), if self.options.raw { Routing::Raw(side) } else { Routing::Mixed });
             let mut knobs = Knobs::default();
             knobs.values[..4].copy_from_slice(&[point[0], point[1], point[2], side as f64 + 1.0]);
-            let pickup = Pickup::new(id, Quantity::Velocity, routing, &knobs, self.setup.samplerate);
-            self.post.planner(at).add(id, Wiring::Pickup(module), Part::Pickup(Box::new(pickup)));
+            let (wiring, part) = self.pickup(id, module, Quantity::Velocity, routing, &knobs);
+            self.post.planner(at).add(id, wiring, part);
             id
         };
         design.pickups().into_iter().enumerate().take(sides).map(build).collect()
@@ -85,9 +100,9 @@ impl Stage {
     pub(super) fn update_default_pickups(&mut self, model: &Model, at: u64) {
         let at = self.planning_time(at);
         for (object, design) in model.in_order().into_iter().filter_map(|object| Some((object, object.design()?))) {
-            let Placed { id, ref pickups, .. } = self.placed[&object.name];
+            let Placed { id, rate, ref pickups, .. } = self.placed[&object.name];
             let pickups = match (self.outputs, pickups.clone()) {
-                (0, none) if none.is_empty() => self.default_pickups(id, design, at),
+                (0, none) if none.is_empty() => self.default_pickups((id, rate), design, at),
                 (0, pickups) => pickups,
                 (_, pickups) => {
                     pickups.into_iter().for_each(|id| self.post.retire(at, id));

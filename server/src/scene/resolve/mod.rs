@@ -1,18 +1,18 @@
 //! From a command to the steps that carry it out. All checking is here, and nothing changes.
 
+mod complete;
+
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use thrum_modules::{CONNECTION_TYPES, Gesture, MODULE_TYPES, Point};
-use thrum_protocol::{Class, Command, Error, Params, Setting, check_name, did_you_mean, quote};
+use thrum_modules::Gesture;
+use thrum_protocol::{Class, Command, Error, Params, Setting, check_name, quote};
 
+pub(super) use self::complete::check_point;
 use super::model::Model;
-use super::object::{Body, Object, targets};
-use super::vocabulary::{DAMP, INPUT, PLUCK, STRIKE, topics};
+use super::object::Object;
+use super::vocabulary::{DAMP, PLUCK, STRIKE, topics};
 use crate::engine::Stroke;
-
-/// An input's default force, as a share of a strike's. A steady tone builds up on a resonance.
-const INPUT_SHARE: f64 = 0.05;
 
 /// How an object gets to its new keys.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -30,6 +30,8 @@ pub(super) enum Step {
         object: Arc<Object>,
         settings: Option<Vec<Setting>>,
         pace: Pace,
+        /// What is attached to a module that takes a new form, as that form leaves it.
+        attached: Vec<Arc<Object>>,
     },
     Remove(String),
     Excite {
@@ -50,7 +52,7 @@ impl Step {
     pub(super) fn as_edit(&self) -> Option<Command> {
         match self {
             Self::Put { object, settings: None, .. } => Some(object.definition()),
-            Self::Put { object, settings: Some(settings), pace } => {
+            Self::Put { object, settings: Some(settings), pace, .. } => {
                 let checked = |setting: &Setting| Some(Setting::new(&*setting.key, object.params.value(&setting.key)?));
                 let ramp = if let Pace::Ramp(seconds) = pace { Some(*seconds) } else { None };
                 Some(Command::Set {
@@ -67,7 +69,7 @@ impl Step {
 
 impl Model {
     pub(super) fn resolve(&self, command: &Command) -> Result<Vec<Step>, Error> {
-        let steps: Vec<Step> = match command {
+        let mut steps: Vec<Step> = match command {
             Command::Define { class, name, kind, settings } => vec![self.define(*class, name, kind, settings)?],
             Command::Set { name, settings, ramp } => {
                 let picked = self.pick_with_keys(name, settings.iter().map(|setting| &*setting.key))?;
@@ -90,14 +92,14 @@ impl Model {
             Command::Play { name, set, note } => self.notes(name, set, note)?,
             Command::Damp { name, settings } => {
                 let seconds = Params::new(&DAMP, name, settings)?.number("seconds");
-                let damp =
-                    |(object, _): (&Arc<Object>, _)| Step::Damp { name: object.name.clone(), after: 0.0, seconds };
+                let damp = |object: &Arc<Object>| Step::Damp { name: object.name.clone(), after: 0.0, seconds };
                 self.pick_modules(name)?.into_iter().map(damp).collect()
             }
             Command::Free { name } => self.removals(self.pick(name)?),
             Command::Clear => self.removals(self.in_order()),
             Command::Panic => vec![Step::Panic],
         };
+        self.refit_attached(&mut steps)?;
         self.admit(
             steps.iter().filter_map(|step| if let Step::Put { object, .. } = step { Some(&**object) } else { None }),
         )?;
@@ -125,46 +127,11 @@ impl Model {
         let schema = schemas().find(|schema| schema.name == kind).ok_or_else(unknown)?;
         let serial = old.map_or(self.next_serial, |old| old.serial);
         let object = self.complete(name, serial, Params::new(schema, name, settings)?, settings)?;
-        Ok(Step::Put { object, settings: None, pace: Pace::Smooth })
+        Ok(Step::Put { object, settings: None, pace: Pace::Smooth, attached: Vec::new() })
     }
 
     pub(super) fn change(&self, object: &Object, settings: &[Setting]) -> Result<Arc<Object>, Error> {
         self.complete(&object.name, object.serial, object.params.with(&object.name, settings)?, settings)
-    }
-
-    /// Works out what follows from an object's keys. `settings` give the lines for errors.
-    fn complete(&self, name: &str, serial: u64, params: Params, settings: &[Setting]) -> Result<Arc<Object>, Error> {
-        let mut target = None;
-        for (key, module) in targets(&params) {
-            let design = self.object(module).and_then(|object| object.design()).ok_or_else(|| {
-                let hint = did_you_mean(module, self.module_names());
-                let error =
-                    Error::new(format!("{key} is {}, but there is no module of that name{hint}", quote(module)));
-                about(error, &params, name)
-                    .at_line(settings.iter().find(|setting| setting.key == key).and_then(|s| s.line))
-            });
-            target = Some(design?);
-        }
-        let kind = params.schema().name;
-        let place = |point: Point| ["x", "y", "z"].into_iter().zip(point).map(|(key, value)| Setting::new(key, value));
-        let (body, mut derived) = if let Some(module) = MODULE_TYPES.iter().find(|other| other.schema.name == kind) {
-            let design = (module.design)(&params, &self.setup).map_err(|error| about(error, &params, name))?;
-            let derived = design.derived();
-            (Body::Module(design), derived)
-        } else if let Some(connection) = CONNECTION_TYPES.iter().find(|other| other.schema.name == kind) {
-            (Body::Connection(connection), Vec::new())
-        } else if let Some(strike) =
-            target.filter(|_| kind == INPUT.name).map(|design| design.excitation(Gesture::Strike))
-        {
-            (
-                Body::Input(self.sounds.signal(&params).map_err(|error| about(error, &params, name))?),
-                place(strike.point).chain([Setting::new("force", (INPUT_SHARE * strike.force).min(1e9))]).collect(),
-            )
-        } else {
-            (Body::Output, target.into_iter().flat_map(|design| place(design.pickups()[0])).collect())
-        };
-        derived.retain(|setting| !params.given(&setting.key));
-        Ok(Arc::new(Object { name: name.to_owned(), serial, params, derived, body }))
     }
 
     /// Of the objects that a pattern picks, those that have all these keys. If none has, they all stay,
@@ -193,7 +160,7 @@ impl Model {
 }
 
 pub(super) fn changed(object: Arc<Object>, settings: &[Setting], pace: Pace) -> Step {
-    Step::Put { object, settings: Some(settings.to_vec()), pace }
+    Step::Put { object, settings: Some(settings.to_vec()), pace, attached: Vec::new() }
 }
 
 pub(super) fn about(error: Error, params: &Params, name: &str) -> Error {

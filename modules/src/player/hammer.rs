@@ -1,0 +1,138 @@
+//! A hammer: a mass with a soft tip, thrown at its target.
+//!
+//! Equation: `M·u_tt = −stiffness·η^exponent·(1 + damping·η′)` while the tip is pressed in by η > 0.
+//!
+//! Scheme: that of a loose mass, with the tip as a contact. A throw starts just touching, so it sounds on
+//! its own sample. The hammer may bounce on the target several times, and is then caught.
+
+use thrum_protocol::{Key, Params, Schema, Setting};
+
+use super::{PlayerType, TARGET, Tool, X, Y, Z, settings};
+use crate::{Design, Gesture, Joint, Law, Values};
+
+pub(crate) static TYPE: PlayerType = PlayerType {
+    schema: Schema {
+        name: "hammer",
+        help: "A mallet or a stick, which /strike throws at its target: the harder, the brighter",
+        keys: &[
+            TARGET,
+            X,
+            Y,
+            Z,
+            Key::number("mass", "kg", "A heavier one is louder and duller")
+                .range(1e-7, 1e4)
+                .useful(5e-4, 0.5)
+                .log()
+                .derived("what suits the target"),
+            Key::number("velocity", "m/s", "How fast it is thrown")
+                .range(0.0, 1000.0)
+                .useful(0.1, 8.0)
+                .log()
+                .default(SPEED),
+            Key::choice("tip", "Sets stiffness, exponent and damping together", &["felt", "stick"])
+                .default_word("felt"),
+            Key::number("stiffness", "N/m^exponent", "How hard the tip is")
+                .range(0.0, 1e20)
+                .useful(1e6, 1e12)
+                .log()
+                .derived("the tip's"),
+            Key::number("exponent", "", "How much a hard blow stiffens the tip").range(1.0, 5.0).derived("the tip's"),
+            Key::number("damping", "s/m", "How much the tip loses")
+                .range(0.0, 1e4)
+                .useful(0.0, 2.0)
+                .derived("the tip's"),
+        ],
+        either: &[],
+        presets: &[("tip", &["stiffness", "exponent", "damping"])],
+    },
+    knobs: &["x", "y", "z", "mass", "velocity", "stiffness", "exponent", "damping"],
+    derived,
+    build: || Box::new(Hammer::default()),
+};
+
+const SPEED: f64 = 2.0;
+
+/// Stiffness, exponent and damping: a piano's felt near the middle of its compass, and wood on metal.
+const FELT: [f64; 3] = [4.5e9, 2.5, 0.1];
+const STICK: [f64; 3] = [1e8, 1.5, 0.02];
+
+/// It is caught once it has fallen back this many metres, or has been clear for this many seconds.
+const CLEAR: f64 = 0.005;
+const PATIENCE: f64 = 0.02;
+
+fn derived(params: &Params, target: &dyn Design) -> Vec<Setting> {
+    let strike = target.excitation(Gesture::Strike);
+    // Stopped dead, it would give the default strike's impulse.
+    let (mass, [x, y, z]) = ((0.5 * strike.force * strike.duration / SPEED).clamp(1e-7, 1e4), strike.point);
+    let [stiffness, exponent, damping] = if params.word("tip") == Some("stick") { STICK } else { FELT };
+    let tip = [("stiffness", stiffness), ("exponent", exponent), ("damping", damping)];
+    settings([("x", x), ("y", y), ("z", z), ("mass", mass)].into_iter().chain(tip))
+}
+
+#[derive(Default)]
+struct Hammer {
+    /// Nothing while it is held.
+    flight: Option<Flight>,
+    tick: f64,
+}
+
+/// A throw keeps the mass and tip that it started with.
+struct Flight {
+    mass: f64,
+    tip: Law,
+    velocity: f64,
+    /// Seconds since it last touched.
+    clear_for: f64,
+}
+
+impl Tool for Hammer {
+    fn play(
+        &mut self,
+        &[_, _, _, mass, speed, stiffness, exponent, damping, ..]: &Values,
+        amp: f64,
+        joint: &mut Joint,
+    ) {
+        let tip = Law::contact(stiffness, exponent, damping);
+        self.flight = Some(Flight { mass, tip, velocity: speed * amp.abs(), clear_for: 0.0 });
+        *joint = Joint::default();
+    }
+
+    fn reset(&mut self) {
+        self.flight = None;
+    }
+
+    fn tend(&mut self, _knobs: &Values, lifted: bool, tick: f64, joint: &Joint) -> Law {
+        self.tick = tick;
+        let patience = if lifted { 0.0 } else { PATIENCE };
+        self.flight.take_if(|flight| joint.stretch() < -CLEAR || flight.clear_for > patience);
+        self.flight.as_ref().map_or_else(Law::default, |flight| flight.tip)
+    }
+
+    fn is_busy(&self) -> bool {
+        self.flight.is_some()
+    }
+
+    fn is_restless(&self) -> bool {
+        self.is_busy()
+    }
+
+    fn mobility(&self) -> f64 {
+        self.flight.as_ref().map_or(0.0, |flight| 0.5 * self.tick * self.tick / flight.mass)
+    }
+
+    fn step(&mut self) -> f64 {
+        self.flight.as_ref().map_or(0.0, |flight| flight.velocity * self.tick)
+    }
+
+    fn push(&mut self, force: f64, _advance: f64) -> f64 {
+        if let Some(flight) = &mut self.flight {
+            flight.velocity += force * self.tick / flight.mass;
+            flight.clear_for = if force == 0.0 { flight.clear_for + self.tick } else { 0.0 };
+        }
+        0.0
+    }
+
+    fn energy(&self) -> f64 {
+        self.flight.as_ref().map_or(0.0, |flight| 0.5 * flight.mass * flight.velocity.powi(2))
+    }
+}

@@ -1,0 +1,103 @@
+//! Which parts make up an island, and where each sits in it.
+
+use std::ops::Range;
+
+use thrum_modules::Rate;
+
+use crate::engine::Id;
+
+/// A part's place in its island.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::engine) enum Index {
+    Member(usize),
+    Link(usize),
+    Player(usize),
+    Feed(usize),
+    Pickup(usize),
+}
+
+/// The parts of an island. Each attachment gives its modules by their places in `members`.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Layout {
+    /// Those that step once in a tick come first.
+    pub members: Vec<(Id, Rate)>,
+    pub links: Vec<(Id, usize, Option<usize>)>,
+    pub players: Vec<(Id, usize)>,
+    /// Both in the order of their members.
+    pub feeds: Vec<(Id, usize)>,
+    pub pickups: Vec<(Id, usize)>,
+    /// The feeds that are sends and close a loop.
+    pub loops: Vec<usize>,
+}
+
+/// What an island knows of one member from its layout.
+pub(super) struct Seat {
+    pub rate: Rate,
+    /// Its steps in one tick.
+    pub steps: usize,
+    pub feeds: Range<usize>,
+    pub pickups: Range<usize>,
+    /// Whether a connection holds it, and not just a player.
+    pub linked: bool,
+}
+
+impl Layout {
+    pub(in crate::engine) fn parts(&self) -> impl Iterator<Item = (Id, Index)> {
+        (self.members.iter().enumerate().map(|(index, member)| (member.0, Index::Member(index))))
+            .chain(self.links.iter().enumerate().map(|(index, link)| (link.0, Index::Link(index))))
+            .chain(self.players.iter().enumerate().map(|(index, player)| (player.0, Index::Player(index))))
+            .chain(self.feeds.iter().enumerate().map(|(index, feed)| (feed.0, Index::Feed(index))))
+            .chain(self.pickups.iter().enumerate().map(|(index, pickup)| (pickup.0, Index::Pickup(index))))
+    }
+
+    /// The rate of its ticks.
+    pub(crate) fn rate(&self) -> Rate {
+        self.members.iter().map(|member| member.1).reduce(Rate::shared_with).unwrap_or_default()
+    }
+
+    pub(super) fn seats(&self) -> Vec<Seat> {
+        let tick = self.rate();
+        let seat = |(member, &(_, rate)): (usize, &(Id, Rate))| {
+            let on_it = |parts: &[(Id, usize)]| {
+                parts.partition_point(|part| part.1 < member)..parts.partition_point(|part| part.1 <= member)
+            };
+            Seat {
+                rate,
+                steps: rate.steps_in(tick),
+                feeds: on_it(&self.feeds),
+                pickups: on_it(&self.pickups),
+                linked: false,
+            }
+        };
+        let mut seats: Vec<Seat> = self.members.iter().enumerate().map(seat).collect();
+        self.links.iter().flat_map(|&(_, a, b)| [Some(a), b]).flatten().for_each(|member| seats[member].linked = true);
+        seats
+    }
+
+    /// The actors at a joint's two ends. The joints are the links and then the players, and the actors
+    /// are the members and then the players' tools.
+    pub(super) fn actors_of(&self, joint: usize) -> [Option<usize>; 2] {
+        match joint.checked_sub(self.links.len()) {
+            None => [Some(self.links[joint].1), self.links[joint].2],
+            Some(player) => [Some(self.members.len() + player), Some(self.players[player].1)],
+        }
+    }
+
+    /// Numbers the ports, actor by actor: each joint's two, and each actor's range.
+    pub(super) fn ports(&self) -> (Vec<[usize; 2]>, Vec<Range<usize>>) {
+        let joints = || (0..self.links.len() + self.players.len()).map(|joint| self.actors_of(joint));
+        let mut counts = vec![0; self.members.len() + self.players.len()];
+        joints().flatten().flatten().for_each(|actor| counts[actor] += 1);
+        let mut ground = 0;
+        let mut spans = Vec::new();
+        for count in counts {
+            spans.push(ground..ground);
+            ground += count;
+        }
+        let mut next_port = |actor: usize| {
+            spans[actor].end += 1;
+            spans[actor].end - 1
+        };
+        (joints().map(|actors| actors.map(|actor| actor.map_or(ground, &mut next_port))).collect(), spans)
+    }
+}

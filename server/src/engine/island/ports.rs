@@ -1,0 +1,99 @@
+//! Where an island's ports are, and how they answer to force.
+//!
+//! An actor that steps once in a tick knows its own G. For one that takes several, G is how far its ports
+//! advance over all of them under a held force. That is measured on the actor itself, at rest, whenever a
+//! point moves or the actor is tuned.
+
+use std::ops::Range;
+
+use thrum_modules::{Body, Point, Site};
+
+use super::layout::Seat;
+
+/// No point equals it.
+const NOWHERE: Point = [f64::NAN; 3];
+
+pub(super) struct Ports {
+    pub sites: Vec<Site>,
+    points: Vec<Point>,
+    /// Whether each port's G has yet to be measured.
+    unmeasured: Vec<bool>,
+    /// For each member that takes several steps: where its square of `measured` starts.
+    squares: Vec<Option<usize>>,
+    measured: Vec<f64>,
+    /// Room for the advances of one step, and of a tick.
+    pub scratch: Vec<f64>,
+    sums: Vec<f64>,
+}
+
+impl Ports {
+    pub(super) fn new(seats: &[Seat], spans: &[Range<usize>]) -> Self {
+        let (count, mut used) = (spans.last().map_or(0, |span| span.end), 0);
+        let square = |(seat, span): (&Seat, &Range<usize>)| {
+            (seat.steps > 1).then(|| {
+                used += span.len().pow(2);
+                used - span.len().pow(2)
+            })
+        };
+        Self {
+            sites: vec![Site::default(); count],
+            points: vec![NOWHERE; count],
+            unmeasured: vec![true; count],
+            squares: seats.iter().zip(spans).map(square).collect(),
+            measured: vec![0.0; used],
+            scratch: vec![0.0; count],
+            sums: vec![0.0; count],
+        }
+    }
+
+    /// [`Self::measure`] must follow.
+    pub(super) fn place(&mut self, body: &Body, port: usize, point: Point) {
+        if self.points[port] != point {
+            (self.sites[port], self.points[port], self.unmeasured[port]) = (body.site(point), point, true);
+        }
+    }
+
+    /// Takes note that an actor has changed, so that its ports must be placed again.
+    pub(super) fn displace(&mut self, body: &Body) {
+        self.points[body.ports.clone()].fill(NOWHERE);
+    }
+
+    /// Brings a member's G up to date.
+    pub(super) fn measure(&mut self, member: usize, body: &mut Body, steps: usize) {
+        let ports = body.ports.clone();
+        let Some(square) = self.squares[member].filter(|_| self.unmeasured[ports.clone()].contains(&true)) else {
+            return;
+        };
+        let (sites, sums, advances) =
+            (&self.sites[ports.clone()], &mut self.sums[ports.clone()], &mut self.scratch[ports.clone()]);
+        body.mark();
+        for (pushed, unmeasured) in self.unmeasured[ports].iter_mut().enumerate() {
+            if !std::mem::take(unmeasured) {
+                continue;
+            }
+            body.reset();
+            for (sum, site) in sums.iter_mut().zip(sites) {
+                *sum = steps as f64 * body.mobility(site, &sites[pushed]);
+            }
+            // From rest, the first step itself moves nothing.
+            for _ in 1..steps {
+                body.push(&sites[pushed..=pushed], &[1.0]);
+                body.step(sites, advances);
+                sums.iter_mut().zip(&*advances).for_each(|(sum, advance)| *sum += advance);
+            }
+            for (other, &sum) in sums.iter().enumerate() {
+                self.measured[square + pushed * sites.len() + other] = sum;
+                self.measured[square + other * sites.len() + pushed] = sum;
+            }
+        }
+        body.rewind();
+    }
+
+    /// How far one port of a member advances in a tick, for each newton held on another.
+    pub(super) fn mobility(&self, member: usize, body: &Body, a: usize, b: usize) -> f64 {
+        match self.squares[member] {
+            None => body.mobility(&self.sites[a], &self.sites[b]),
+            Some(square) => self.measured[square + (a - body.ports.start) * body.ports.len() + b - body.ports.start],
+        }
+    }
+}

@@ -1,0 +1,113 @@
+//! A send: one module's motion, delayed and soft-clipped on its way to another.
+//!
+//! A pickup writes the motion to a [`Wire`], and a feed reads it through an [`Echo`].
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::SPAN;
+
+/// The least delay of a send that closes a loop, in samples.
+pub(crate) const LOOP_DELAY: usize = 32;
+
+/// The peak of a default strike, which leaves the clipper as loud as it came at any drive.
+const NOMINAL: f64 = 0.25;
+/// Even with no drive it bends at 16 times full scale, so that no feedback grows for ever.
+const LEAST_DRIVE: f64 = NOMINAL / 16.0;
+/// What is left of a jump in the delay shrinks by this factor in each sample.
+const JUMP_DECAY: f64 = 0.98;
+
+/// A delay line that two islands share. The schedule keeps its reader behind its writer.
+pub(crate) struct Wire(Box<[AtomicU32]>);
+
+impl Wire {
+    /// The samples that a wire needs for a delay of so many.
+    pub(crate) fn least_length(delay: usize) -> usize {
+        delay + 2 * SPAN
+    }
+
+    /// A length with which the delay can at least double, or grow to a second at the usual rates.
+    pub(crate) fn roomy_length(delay: usize) -> usize {
+        Self::least_length(2 * delay).next_power_of_two().max(1 << 16)
+    }
+
+    /// `length` is a power of two.
+    pub(crate) fn new(length: usize) -> Arc<Self> {
+        // −0 is not all zero bits, so every page is touched now and not on the audio thread.
+        Arc::new(Self((0..length).map(|_| AtomicU32::new((-0f32).to_bits())).collect()))
+    }
+
+    fn slot(&self, time: u64) -> &AtomicU32 {
+        &self.0[time as usize & (self.0.len() - 1)]
+    }
+
+    pub(super) fn write(&self, time: u64, sample: f32) {
+        self.slot(time).store(sample.to_bits(), Relaxed);
+    }
+}
+
+pub(crate) struct Echo {
+    wire: Arc<Wire>,
+    /// The youngest sample that may be read, by its age.
+    least_delay: usize,
+    /// Samples before this one count as silence.
+    heard_from: u64,
+    /// Hides the step when a loop opens or closes.
+    jumped: bool,
+    offset: f64,
+    last: f64,
+}
+
+impl Echo {
+    pub(crate) fn new(wire: Arc<Wire>) -> Self {
+        Self { wire, least_delay: 0, heard_from: 0, jumped: false, offset: 0.0, last: 0.0 }
+    }
+
+    pub(super) fn set_looped(&mut self, looped: bool) {
+        let least_delay = if looped { LOOP_DELAY } else { 0 };
+        self.jumped |= std::mem::replace(&mut self.least_delay, least_delay) != least_delay && self.last != 0.0;
+    }
+
+    /// The age of the youngest of the four samples around a delay.
+    pub(super) fn youngest(&self, delay: f64) -> usize {
+        (delay as usize).saturating_sub(1).max(self.least_delay)
+    }
+
+    pub(super) fn forget(&mut self, now: u64) {
+        (self.heard_from, self.offset, self.last) = (now, 0.0, 0.0);
+    }
+
+    /// The next sample, with `delay` in samples.
+    pub(super) fn read(&mut self, time: u64, delay: f64, drive: f64) -> f64 {
+        let youngest = self.youngest(delay);
+        let [a, b, c, d] = [0.0, 1.0, 2.0, 3.0].map(|offset| (delay - youngest as f64).max(0.0) - offset);
+        let weights = [-b * c * d / 6.0, a * c * d / 2.0, -a * b * d / 2.0, a * b * c / 6.0];
+        let sample = |age: u64| time.checked_sub(age).filter(|&then| then >= self.heard_from);
+        let heard = |age: u64| sample(age).map_or(0.0, |then| f32::from_bits(self.wire.slot(then).load(Relaxed)));
+        let delayed: f64 = (youngest as u64..).zip(weights).map(|(age, weight)| weight * f64::from(heard(age))).sum();
+
+        self.offset = if std::mem::take(&mut self.jumped) { self.last - delayed } else { self.offset * JUMP_DECAY };
+        let before = std::mem::replace(&mut self.last, delayed + self.offset);
+        clip(before, self.last, drive)
+    }
+}
+
+/// `tanh`, scaled to pass [`NOMINAL`] unchanged. Under real drive it takes the curve's mean on the way from
+/// the sample before, which keeps most of the new harmonics from folding back.
+fn clip(before: f64, sample: f64, drive: f64) -> f64 {
+    if before == 0.0 && sample == 0.0 {
+        return 0.0;
+    }
+    let steepness = drive.max(LEAST_DRIVE);
+    let (from, to) = (before * steepness / NOMINAL, sample * steepness / NOMINAL);
+    let mut shaped = to.tanh();
+    if drive > 0.0 {
+        // The integral of tanh is ln cosh.
+        let area = |x: f64| x.abs() + (-2.0 * x.abs()).exp().ln_1p();
+        let mean =
+            if (to - from).abs() > 1e-4 { (area(to) - area(from)) / (to - from) } else { (0.5 * (from + to)).tanh() };
+        shaped += (mean - shaped) * drive.min(1.0);
+    }
+    NOMINAL * shaped / steepness.tanh()
+}

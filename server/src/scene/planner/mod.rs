@@ -1,0 +1,104 @@
+//! Compiling the engine's parts into a plan of islands.
+
+mod islands;
+mod waves;
+
+use std::collections::{BTreeMap, HashMap};
+
+use thrum_modules::{Rate, Setup};
+
+use self::waves::Waves;
+use crate::engine::{Id, Island, Layout, Part, Plan};
+
+/// What a part is attached to.
+#[derive(Clone, Copy)]
+pub(super) enum Wiring {
+    Module(Rate),
+    Link(Id, Option<Id>),
+    Player(Id),
+    Feed(Id),
+    /// The feed of a send between two modules, and whether it was made with a loop's delay or more.
+    Send {
+        from: Id,
+        to: Id,
+        long: bool,
+    },
+    Pickup(Id),
+}
+
+/// Every part that the engine has or is about to get, fading ones included.
+#[derive(Default)]
+pub(super) struct Planner {
+    wiring: BTreeMap<Id, Wiring>,
+    /// What the next plan brings.
+    fresh: BTreeMap<Id, Part>,
+    heirs: Vec<(Id, Id)>,
+    /// The last plan's islands and their places. One that stays the same is not built again.
+    islands: HashMap<Layout, usize>,
+}
+
+impl Planner {
+    pub(super) fn add(&mut self, id: Id, wiring: Wiring, part: Part) {
+        self.wiring.insert(id, wiring);
+        self.fresh.insert(id, part);
+    }
+
+    pub(super) fn remove(&mut self, id: Id) {
+        self.wiring.remove(&id);
+    }
+
+    /// Takes back a part that no plan has brought yet. Returns whether it was one.
+    pub(super) fn withdraw(&mut self, id: Id) -> bool {
+        self.fresh.remove(&id).and_then(|_| self.wiring.remove(&id)).is_some()
+    }
+
+    /// Has a new part carry on from an old one.
+    pub(super) fn bequeath(&mut self, old: Id, heir: Id) {
+        let ancestor = self.heirs.iter().find(|pair| pair.0 == old).map_or(old, |pair| pair.1);
+        self.heirs.push((heir, ancestor));
+    }
+
+    pub(super) fn compile(&mut self, setup: &Setup) -> Plan {
+        let mut plan = Plan::default();
+        let mut islands = HashMap::new();
+        for (place, (wave, layout)) in self.layouts().into_iter().enumerate() {
+            match self.islands.get(&layout) {
+                Some(&old_place) => plan.keep_island(&layout, wave, old_place),
+                None => plan.add_island(Island::new(layout.clone(), setup), wave),
+            }
+            islands.insert(layout, place);
+        }
+        self.islands = islands;
+        plan.with_parts(std::mem::take(&mut self.fresh).into_iter(), std::mem::take(&mut self.heirs))
+    }
+
+    /// The last plan's islands, in its order.
+    pub(super) fn planned(&self) -> Vec<&Layout> {
+        let mut layouts: Vec<_> = self.islands.keys().collect();
+        layouts.sort_by_key(|layout| self.islands[*layout]);
+        layouts
+    }
+
+    /// The islands in the order of their waves. Of the sends in a loop, the one that closes it is the
+    /// newest that is long enough to, or else the newest.
+    fn layouts(&self) -> Vec<(usize, Layout)> {
+        let (mut layouts, places) = islands::find(&self.wiring);
+        let mut sends: Vec<_> = (self.wiring.iter())
+            .filter_map(|(&id, wiring)| match *wiring {
+                Wiring::Send { from, to, long } => Some((long, id, places.get(&from)?.0, places[&to].0)),
+                _ => None,
+            })
+            .collect();
+        sends.sort_unstable();
+        let mut waves = Waves::new(layouts.len());
+        for (_, id, from, to) in sends {
+            if !waves.order(from, to) {
+                let Layout { feeds, loops, .. } = &mut layouts[to];
+                loops.extend(feeds.iter().position(|feed| feed.0 == id));
+            }
+        }
+        let mut layouts: Vec<_> = waves.of.into_iter().zip(layouts).collect();
+        layouts.sort_by_key(|(wave, _)| *wave);
+        layouts
+    }
+}

@@ -1,0 +1,110 @@
+//! Working out what follows from an object's keys, and whether its points lie on its modules.
+
+use std::sync::Arc;
+
+use thrum_modules::{CONNECTION_TYPES, Design, Gesture, MODULE_TYPES, PLAYER_TYPES, Point, Rate};
+use thrum_protocol::{Error, Params, Setting, did_you_mean, quote};
+
+use super::{Step, about};
+use crate::scene::model::Model;
+use crate::scene::object::{Body, Object, point_keys, targets};
+use crate::scene::vocabulary::{INPUT, SEND};
+
+/// The default force of an input or a send, as a share of a strike's. A steady tone builds up on a resonance.
+const INPUT_SHARE: f64 = 0.05;
+
+impl Model {
+    /// `settings` give the lines for errors.
+    pub(super) fn complete(
+        &self,
+        name: &str,
+        serial: u64,
+        params: Params,
+        settings: &[Setting],
+    ) -> Result<Arc<Object>, Error> {
+        let refuse = |error: Error, keys: &[&str]| {
+            let line = settings.iter().find(|setting| keys.contains(&&*setting.key)).and_then(|setting| setting.line);
+            about(error, &params, name).at_line(line)
+        };
+        let design = |(key, module): (&str, &str)| self.design_of(key, module).map_err(|error| refuse(error, &[key]));
+        let designs: Vec<_> = targets(&params).map(design).collect::<Result<_, _>>()?;
+        let (body, mut derived) = self.body(&params, &designs).map_err(|error| about(error, &params, name))?;
+        derived.retain(|setting| !params.given(&setting.key));
+
+        let object = Object { name: name.to_owned(), serial, params: params.clone(), derived, body };
+        for ((key, module), design) in targets(&params).zip(designs) {
+            let keys = point_keys(key);
+            let point = keys.map(|key| object.number(key));
+            check_point(design, module, keys, point).map_err(|error| refuse(error, &keys))?;
+        }
+        Ok(Arc::new(object))
+    }
+
+    fn design_of(&self, key: &str, module: &str) -> Result<&dyn Design, Error> {
+        let object = self.object(module);
+        object.and_then(|object| object.design()).ok_or_else(|| {
+            let reason = match object.map(|object| (&object.body, object.kind())) {
+                Some((Body::Player(_), kind)) => format!("nothing can be attached to a {kind}; name its target"),
+                _ => format!("there is no module of that name{}", did_you_mean(module, self.module_names())),
+            };
+            Error::new(format!("{key} is {}, but {reason}", quote(module)))
+        })
+    }
+
+    fn body(&self, params: &Params, targets: &[&dyn Design]) -> Result<(Body, Vec<Setting>), Error> {
+        let kind = params.schema().name;
+        let place = |key: &str, point: Point| point_keys(key).into_iter().zip(point).map(|(k, v)| Setting::new(k, v));
+        let driving = |key: &str, target: &dyn Design| {
+            let strike = target.excitation(Gesture::Strike);
+            place(key, strike.point).chain([Setting::new("force", (INPUT_SHARE * strike.force).min(1e9))])
+        };
+        Ok(if let Some(module) = MODULE_TYPES.iter().find(|other| other.schema.name == kind) {
+            let design = (module.design)(params, &self.setup.at(Rate::of(params)))?;
+            let derived = design.derived();
+            (Body::Module(design), derived)
+        } else if let Some(player) = PLAYER_TYPES.iter().find(|other| other.schema.name == kind) {
+            (Body::Player(player), (player.derived)(params, targets[0]))
+        } else if let Some(connection) = CONNECTION_TYPES.iter().find(|other| other.schema.name == kind) {
+            (Body::Connection(connection), Vec::new())
+        } else if kind == SEND.name {
+            let delay = (params.number("delay") * self.setup.samplerate) as usize;
+            (Body::Send(delay), place("a", targets[0].pickups()[0]).chain(driving("b", targets[1])).collect())
+        } else if kind == INPUT.name {
+            (Body::Input(self.sounds.signal(params)?), driving("target", targets[0]).collect())
+        } else {
+            (Body::Output, place("target", targets[0].pickups()[0]).collect())
+        })
+    }
+
+    /// Where a step gives a module a new form, suits what is attached to it to that form.
+    pub(super) fn refit_attached(&self, steps: &mut [Step]) -> Result<(), Error> {
+        let reformed = |step: &Step| matches!(step, Step::Put { object, .. } if self.object(&object.name).is_some_and(|old| old.form() != object.form()));
+        if !steps.iter().any(reformed) {
+            return Ok(());
+        }
+        let mut after = self.clone();
+        steps.iter().for_each(|step| _ = after.commit(step));
+        for step in steps.iter_mut().filter(|step| reformed(step)) {
+            if let Step::Put { object, attached, .. } = step {
+                for other in after.attached_to(&object.name) {
+                    let refitted = after.complete(&other.name, other.serial, other.params.clone(), &[]);
+                    let advice = |error: Error| Error::new(format!("{error}; move or free that first"));
+                    attached.push(refitted.map_err(|error| about(advice(error), &object.params, &object.name))?);
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+pub(in crate::scene) fn check_point(
+    design: &dyn Design,
+    module: &str,
+    keys: [&str; 3],
+    point: Point,
+) -> Result<(), Error> {
+    design.admits(point).map_err(|error| {
+        let ([x_key, y_key, _], [x, y, _]) = (keys, point);
+        Error::new(format!("{x_key} {x}, {y_key} {y} is not on {}: {error}", quote(module)))
+    })
+}
