@@ -86,8 +86,7 @@ pub trait Design: Send + Sync {
 
     /// A bowing that makes it sing, at about the level of its default strike.
     fn bowing(&self) -> Bowing {
-        let strike = self.excitation(Gesture::Strike);
-        Bowing { point: strike.point, force: 0.1 * strike.force, velocity: 0.1 * self.full_scale() }
+        Bowing::of_resonator(&self.excitation(Gesture::Strike), self.full_scale())
     }
 
     /// The gesture with which it plays a note.

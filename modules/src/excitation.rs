@@ -24,6 +24,11 @@ pub struct Excitation {
 }
 
 impl Excitation {
+    /// In newton seconds.
+    pub(crate) fn impulse(&self) -> f64 {
+        0.5 * self.force * self.duration
+    }
+
     /// The mean force between two times. Averaging keeps the impulse of a strike that is shorter
     /// than a sample.
     pub fn force_between(&self, start: f64, end: f64) -> f64 {

@@ -40,6 +40,11 @@ impl Rate {
     pub fn steps_in(self, tick: Self) -> usize {
         usize::from(self.0 / tick.0)
     }
+
+    /// Where a tick holds several steps, each is taken twice: to look ahead, and in earnest.
+    pub fn steps_for_each_sample(self, tick: Self) -> f64 {
+        self.value() * if self == tick { 1.0 } else { 2.0 }
+    }
 }
 
 impl Default for Rate {

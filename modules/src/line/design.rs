@@ -6,7 +6,7 @@ use thrum_protocol::{Error, Setting};
 
 use super::actor::Line;
 use super::{End, FEWEST_CELLS, Grid};
-use crate::{Body, Design, Excitation, Gesture, Knobs, Point, Setup, Values};
+use crate::{Body, Bowing, Design, Excitation, Gesture, Knobs, Point, Setup, Values};
 
 /// Past this, one line alone would not play live, and its regridding would lose precision.
 const MOST_CELLS: usize = 20_000;
@@ -216,6 +216,13 @@ impl Design for LineDesign {
 
     fn full_scale(&self) -> f64 {
         self.kind.full_scale
+    }
+
+    fn bowing(&self) -> Bowing {
+        match self.kind.natural_gesture {
+            Gesture::Pluck => Bowing::of_string(2.0 * self.shape.mass * self.shape.pitch),
+            Gesture::Strike => Bowing::of_resonator(&self.excitation(Gesture::Strike), self.full_scale()),
+        }
     }
 
     fn natural_gesture(&self) -> Gesture {

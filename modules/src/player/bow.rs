@@ -1,7 +1,8 @@
 //! A bow: stick-slip friction at one point.
 //!
 //! Equation, for hair that slides at the speed `v` under the normal force N:
-//! `f = N·(μ_d + (μ_s − μ_d)·v₀/(v₀ + |v|))·sign(v)`, and `|f| ≤ μ_s·N` while it sticks.
+//! `f = N·(μ_d + (μ_s − μ_d)·v₀/(v₀ + |v|))·sign(v)`, and `|f| ≤ μ_s·N` while it sticks. The hair
+//! is a dashpot in series with that.
 //!
 //! Scheme: the ports answer with `Δ = Δ_free − G·f`, and that line meets the curve at the root of a
 //! quadratic. Where it can both stick and slip it goes on as it was. The solver is then given the dashpot
@@ -11,7 +12,7 @@
 use thrum_protocol::{Key, Params, Schema, Setting};
 
 use super::{PlayerType, TARGET, Tool, X, Y, Z, settings};
-use crate::{Design, Joint, Law, Values};
+use crate::{Design, Excitation, Joint, Law, Point, Values};
 
 pub(crate) static TYPE: PlayerType = PlayerType {
     schema: Schema::new(
@@ -47,9 +48,13 @@ const STICKING: f64 = 0.8;
 const SLIDING: f64 = 0.3;
 const KNEE: f64 = 0.1;
 
+/// At the limit of sticking the hair gives way by this share of the bow's speed. That stands for a real
+/// string's rolling and the hair's own width, which absorb the ripples that would make a stiff string scrape.
+const CREEP: f64 = 0.5;
+
 /// The time constants of the arm, in seconds. The hair bites before it moves, as in a clean attack.
 const PRESSING_TIME: f64 = 0.003;
-const DRAWING_TIME: f64 = 0.015;
+const DRAWING_TIME: f64 = 0.05;
 
 /// A force in newtons that moves nothing.
 const WEIGHTLESS: f64 = 1e-12;
@@ -57,9 +62,27 @@ const WEIGHTLESS: f64 = 1e-12;
 /// How a module is bowed unless told.
 #[derive(Clone, Copy, Debug)]
 pub struct Bowing {
-    pub point: crate::Point,
-    pub force: f64,
-    pub velocity: f64,
+    point: Point,
+    force: f64,
+    velocity: f64,
+}
+
+impl Bowing {
+    /// For a string of this impedance in kg/s: near the bridge, with a fifth of Schelleng's greatest force.
+    pub(crate) fn of_string(impedance: f64) -> Self {
+        let (from_bridge, velocity) = (0.13, 0.3);
+        let greatest = 2.0 * impedance * velocity / (from_bridge * (STICKING - SLIDING));
+        Self { point: [1.0 - from_bridge, 0.5, 0.5], force: 0.2 * greatest, velocity }
+    }
+
+    /// For a body whose modes sound one at a time. A mode grows until it moves as fast as the bow, at a
+    /// rate that is the slope of the friction over twice its mass.
+    pub(crate) fn of_resonator(strike: &Excitation, full_scale: f64) -> Self {
+        const GROWTH: f64 = 25.0;
+        let (velocity, mass) = (0.15 * full_scale, strike.impulse() / (0.25 * full_scale));
+        let slope = (STICKING - SLIDING) * KNEE / (KNEE + velocity).powi(2);
+        Self { point: strike.point, force: 2.0 * mass * GROWTH / slope, velocity }
+    }
 }
 
 fn derived(_params: &Params, target: &dyn Design) -> Vec<Setting> {
@@ -117,19 +140,19 @@ impl Tool for Bow {
     }
 
     fn resistance(&mut self, free: f64, mobility: f64) -> f64 {
-        // All in metres a tick: what friction takes off the slip, at speed and at rest.
-        let (sliding, sticking) = (mobility * self.force * SLIDING, mobility * self.force * STICKING);
+        if self.force <= WEIGHTLESS {
+            return 0.0;
+        }
+        // All in metres a tick: the hair's creep for each newton, and what friction takes off the slip, at
+        // speed and at rest.
+        let creep = CREEP * self.velocity.abs() * self.tick / (STICKING * self.force);
+        let [sliding, sticking] = [SLIDING, STICKING].map(|share| share * self.force * (mobility + creep));
         let (left, knee) = (free.abs() - sliding, KNEE * self.tick);
         let slip = 0.5 * (left - knee + ((left + knee).powi(2) - 4.0 * (sticking - sliding) * knee).sqrt());
         let slips = slip > 0.0 && (free.abs() > sticking || self.slip * free > 0.0);
         self.slip = if slips { slip.copysign(free) } else { 0.0 };
-        if slips {
-            self.force * (SLIDING + (STICKING - SLIDING) * knee / (knee + slip)) / slip
-        } else if free.abs() < sticking {
-            f64::INFINITY
-        } else {
-            0.0
-        }
+        let friction = self.force * (SLIDING + (STICKING - SLIDING) * knee / (knee + self.slip.abs()));
+        (creep + self.slip.abs() / friction).recip()
     }
 
     fn push(&mut self, force: f64, advance: f64) -> f64 {

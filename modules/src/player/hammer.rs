@@ -32,10 +32,10 @@ pub(crate) static TYPE: PlayerType = PlayerType {
             Key::choice("tip", "Sets stiffness, exponent and damping together", &["felt", "stick"])
                 .default_word("felt"),
             Key::number("stiffness", "N/m^exponent", "How hard the tip is")
-                .range(0.0, 1e20)
+                .range(0.0, HARDEST)
                 .useful(1e6, 1e12)
                 .log()
-                .derived("the tip's"),
+                .derived("the tip's, to suit the target"),
             Key::number("exponent", "", "How much a hard blow stiffens the tip").range(1.0, 5.0).derived("the tip's"),
             Key::number("damping", "s/m", "How much the tip loses")
                 .range(0.0, 1e4)
@@ -51,10 +51,12 @@ pub(crate) static TYPE: PlayerType = PlayerType {
 };
 
 const SPEED: f64 = 2.0;
+const HARDEST: f64 = 1e20;
 
-/// Stiffness, exponent and damping: a piano's felt near the middle of its compass, and wood on metal.
-const FELT: [f64; 3] = [4.5e9, 2.5, 0.1];
-const STICK: [f64; 3] = [1e8, 1.5, 0.02];
+/// Each tip's exponent and damping, and how long it would touch a wall, in the target's default strikes.
+/// So a high note gets a harder felt, as on a piano.
+const FELT: [f64; 3] = [2.5, 0.1, 1.2];
+const STICK: [f64; 3] = [1.5, 0.02, 0.3];
 
 /// It is caught once it has fallen back this many metres, or has been clear for this many seconds.
 const CLEAR: f64 = 0.005;
@@ -63,8 +65,12 @@ const PATIENCE: f64 = 0.02;
 fn derived(params: &Params, target: &dyn Design) -> Vec<Setting> {
     let strike = target.excitation(Gesture::Strike);
     // Stopped dead, it would give the default strike's impulse.
-    let (mass, [x, y, z]) = ((0.5 * strike.force * strike.duration / SPEED).clamp(1e-7, 1e4), strike.point);
-    let [stiffness, exponent, damping] = if params.word("tip") == Some("stick") { STICK } else { FELT };
+    let (mass, [x, y, z]) = ((strike.impulse() / SPEED).clamp(1e-7, 1e4), strike.point);
+    let [exponent, damping, strikes] = if params.word("tip") == Some("stick") { STICK } else { FELT };
+    let exponent = params.optional("exponent").unwrap_or(exponent);
+    // A bounce lasts about 2.8 times the depth over the speed, and stores all the energy at that depth.
+    let depth = SPEED * strikes * strike.duration / 2.8;
+    let stiffness = (0.5 * mass * SPEED * SPEED * (exponent + 1.0) / depth.powf(exponent + 1.0)).min(HARDEST);
     let tip = [("stiffness", stiffness), ("exponent", exponent), ("damping", damping)];
     settings([("x", x), ("y", y), ("z", z), ("mass", mass)].into_iter().chain(tip))
 }

@@ -39,6 +39,13 @@ impl Backend for Jack {
         self.format
     }
 
+    #[allow(unsafe_code)]
+    fn priority(&self) -> Option<u8> {
+        // SAFETY: the client is open, and the call only reads a number from it. It gives −1 for none.
+        let priority = unsafe { jack::jack_sys::jack_client_real_time_priority(self.client.raw()) };
+        u8::try_from(priority).ok().filter(|&priority| priority > 0)
+    }
+
     fn start(self: Box<Self>, callback: Callback) -> Result<Box<dyn Stream>> {
         let Self { client, format } = *self;
         let outputs = register(&client, "out", format.channels)?;

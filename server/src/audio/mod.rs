@@ -6,6 +6,7 @@ mod null;
 #[cfg(any(feature = "system-audio", target_os = "macos", target_os = "windows"))]
 mod system;
 mod vitals;
+pub(crate) mod workers;
 
 #[cfg(not(any(feature = "system-audio", target_os = "macos", target_os = "windows")))]
 mod system {
@@ -54,6 +55,12 @@ pub(crate) struct Format {
 /// A back end that is open but has no ports yet.
 pub(crate) trait Backend {
     fn format(&self) -> Format;
+
+    /// The real-time priority of its audio thread, if that has one.
+    fn priority(&self) -> Option<u8> {
+        None
+    }
+
     fn start(self: Box<Self>, callback: Callback) -> Result<Box<dyn Stream>>;
 }
 

@@ -4,9 +4,16 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use serde_json::{Map, json};
+use thrum_protocol::quote;
 
+use super::Threads;
+use crate::engine::Pool;
 use crate::render::Piece;
-use crate::scene::{MOST_CHANNELS, Options};
+use crate::scene::{Cost, MOST_CHANNELS, Options};
+
+/// The most of each period that a patch may take and still be safe on stage. The rest is for edits, for
+/// other programs and for the system.
+const SAFE_LOAD: f64 = 0.7;
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -16,6 +23,8 @@ pub(super) struct Args {
     /// Print JSON
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    threads: Threads,
 }
 
 pub(super) fn run(args: Args) -> anyhow::Result<()> {
@@ -26,29 +35,46 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
     let unreached = piece.unreached(duration);
     let mut renderer = piece.renderer(options)?;
     renderer.finish();
-    let costs = renderer.costs();
-    let warnings: Vec<_> = unreached.into_iter().chain(super::warnings(renderer.notices)).collect();
+    let costs = renderer.scene().costs();
     let (cells, bytes) = costs.iter().fold((0, 0), |(cells, bytes), cost| (cells + cost.cells, bytes + cost.bytes));
     let Options { samplerate, channels, .. } = options;
 
+    let (fullest_at, threads) = (renderer.skip_to_fullest()?, args.threads.count());
+    let one_thread = renderer.load(Pool::default())?;
+    let load = if threads > 1 { renderer.load(Pool::new(threads, || {})?)? } else { one_thread };
+    let fits = load <= SAFE_LOAD;
+    let coarsenings = renderer.scene().coarsenings();
+    let warnings: Vec<_> = unreached.into_iter().chain(super::warnings(renderer.notices)).chain(coarsenings).collect();
+
     let mut out = std::io::stdout().lock();
     if args.json {
-        let entry = |cost: &crate::scene::Cost| json!({"type": cost.kind, "cells": cost.cells, "bytes": cost.bytes});
+        let entry = |cost: &Cost| json!({"type": cost.kind, "cells": cost.cells, "bytes": cost.bytes, "load": cost.load});
         let objects: Map<_, _> = costs.iter().map(|cost| (cost.name.clone(), entry(cost))).collect();
         let report = json!({
             "objects": objects, "cells": cells, "bytes": bytes, "samplerate": samplerate as u64, "channels": channels,
-            "duration": duration, "events": events, "simd": thrum_modules::instruction_set(), "warnings": warnings,
+            "duration": duration, "events": events, "simd": thrum_modules::instruction_set(), "threads": threads,
+            "load": load, "load_on_one_thread": one_thread, "fullest_at": fullest_at, "fits_live": fits,
+            "warnings": warnings,
         });
         return Ok(writeln!(out, "{report:#}")?);
     }
     let width = costs.iter().map(|cost| cost.name.len()).max().unwrap_or(0).max("name".len());
-    writeln!(out, "{:width$}  {:10}{:>8}{:>10}", "name", "type", "cells", "bytes")?;
-    for cost in &costs {
-        writeln!(out, "{:width$}  {:10}{:>8}{:>10}", cost.name, cost.kind, cost.cells, cost.bytes)?;
+    writeln!(out, "{:width$}  {:10}{:>8}{:>11}{:>12}", "name", "type", "cells", "bytes", "% of a core")?;
+    for Cost { name, kind, cells, bytes, load } in &costs {
+        writeln!(out, "{name:width$}  {kind:10}{cells:>8}{bytes:>11}{:>12.2}", 100.0 * load)?;
     }
     let (count, kilobytes) = (costs.len(), bytes.div_ceil(1000));
     writeln!(out, "ok: objects {count}, cells {cells}, memory {kilobytes} kB, events {events}")?;
     writeln!(out, "renders {duration} s of {channels} channels at {samplerate} Hz")?;
+
+    let when = if fullest_at > 0.0 { format!(" at its largest, {fullest_at} s in,") } else { String::new() };
+    let shared = if threads > 1 { format!(", and {:.1}% on {threads}", 100.0 * load) } else { String::new() };
+    let verdict = if fits { "fits live" } else { "does not fit live" };
+    writeln!(out, "{verdict}:{when} it takes {:.1}% of real time on one thread{shared}", 100.0 * one_thread)?;
+    if let Some(dearest) = costs.iter().max_by(|a, b| a.load.total_cmp(&b.load)).filter(|_| !fits) {
+        let (safe, name) = (100.0 * SAFE_LOAD, quote(&dearest.name));
+        writeln!(out, "to get under {safe}%, lower the rate of the dearest modules, starting with {name}")?;
+    }
     warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
     Ok(())
 }

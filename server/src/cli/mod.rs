@@ -13,9 +13,10 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand, ValueEnum};
 use tracing_subscriber::EnvFilter;
 
+use crate::engine::MOST_THREADS;
 use crate::scene::Notice;
 
-/// A physical-modelling synthesis server: strings, bars and masses, played live over OSC
+/// A physical-modelling synthesis server: strings, bars, plates and membranes, played live over OSC
 #[derive(Parser)]
 #[command(name = "thrum", version)]
 struct Cli {
@@ -29,7 +30,7 @@ enum Command {
     Serve(serve::Args),
     /// Render a patch to a WAV file
     Render(render::Args),
-    /// Check a patch and its score, and list what each object costs
+    /// Check a patch and its score, list what each object costs, and say whether it fits live
     Check(check::Args),
     /// Send one OSC message to a running server, and print the replies
     Send(send::Args),
@@ -40,12 +41,24 @@ enum Command {
 /// Where the work is done.
 #[derive(clap::Args)]
 struct Compute {
-    /// The most threads that may step the modules; the engine uses one
-    #[arg(long, value_name = "N")]
-    threads: Option<NonZeroUsize>,
+    #[command(flatten)]
+    threads: Threads,
     /// What steps the modules
     #[arg(long, value_enum, default_value = "auto")]
     device: Device,
+}
+
+#[derive(clap::Args)]
+struct Threads {
+    /// The most threads that may step the modules, up to 64 [default: one for each core]
+    #[arg(long, value_name = "N")]
+    threads: Option<NonZeroUsize>,
+}
+
+impl Threads {
+    fn count(&self) -> usize {
+        self.threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from).min(MOST_THREADS)
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]

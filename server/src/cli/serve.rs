@@ -37,7 +37,7 @@ pub(crate) struct Args {
     /// The name of the JACK client
     #[arg(long, default_value = "thrum", value_parser = client_name)]
     name: String,
-    /// The only folder that /load, /save and /record may use
+    /// The only folder whose files clients may name
     #[arg(long, default_value = ".")]
     dir: PathBuf,
     #[command(flatten)]
@@ -54,6 +54,7 @@ pub(crate) fn run(args: Args) -> anyhow::Result<()> {
         inputs: args.inputs,
         name: &args.name,
         dir: &args.dir,
+        threads: args.compute.threads.count(),
     })
 }
 

@@ -101,7 +101,7 @@ impl Drop for Pool {
 
 /// Runs `work` with denormals flushed to zero. Every thread must, or the samples would depend on which
 /// did what.
-pub(super) fn without_denormals(work: impl FnOnce()) {
+pub(crate) fn without_denormals(work: impl FnOnce()) {
     // SAFETY: flushing denormals departs from the floating-point environment that the compiler assumes.
     // No code here depends on a denormal's value, least of all for memory safety.
     unsafe { no_denormals::no_denormals(work) }

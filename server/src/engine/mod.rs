@@ -25,10 +25,10 @@ use thrum_modules::Setup;
 
 use self::agenda::Agenda;
 use self::crew::Hand;
-pub(crate) use self::crew::{MOST_THREADS, Pool};
+pub(crate) use self::crew::{MOST_THREADS, Pool, without_denormals};
 pub(crate) use self::feed::{Feed, Source};
 pub(crate) use self::glide::{FADE_SECONDS, NOTE_GLIDE, Turn};
-pub(crate) use self::island::{Energy, Island, Layout};
+pub(crate) use self::island::{Energy, Island, JOINT_COST, Layout, SIGNAL_COST};
 pub(crate) use self::link::Link;
 pub(crate) use self::member::Member;
 pub(crate) use self::message::{Id, Message, Report, Stroke, Timed};
@@ -128,7 +128,7 @@ impl Engine {
     /// Fills `output` with the next frames. Both slices are interleaved. With no frames, it only
     /// takes the messages that are due.
     pub(crate) fn process(&mut self, input: &[f32], output: &mut [f32]) {
-        crew::without_denormals(|| self.run(input, output));
+        without_denormals(|| self.run(input, output));
     }
 
     fn run(&mut self, mut input: &[f32], mut output: &mut [f32]) {

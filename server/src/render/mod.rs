@@ -1,6 +1,7 @@
 //! Playing a score with no clock: the same scene and engine as live, pulled as fast as they go.
 
 mod piece;
+mod trial;
 mod writer;
 
 use std::iter::Peekable;
@@ -11,7 +12,7 @@ use thrum_protocol::{Command, Cue, Error};
 pub(crate) use self::piece::Piece;
 pub(crate) use self::writer::{Sinks, write};
 use crate::engine::{Energy, Engine, Pool};
-use crate::scene::{Cost, Notice, Scene};
+use crate::scene::{Notice, Scene};
 
 /// Faded objects are cleared away at multiples of this many samples, whatever the block size.
 const HOUSEKEEPING: u64 = 4096;
@@ -39,8 +40,8 @@ impl Renderer {
         self.engine.energy()
     }
 
-    pub(crate) fn costs(&self) -> Vec<Cost> {
-        self.scene.costs()
+    pub(crate) fn scene(&self) -> &Scene {
+        &self.scene
     }
 
     /// Fills `output` with the next interleaved frames.

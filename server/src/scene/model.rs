@@ -26,6 +26,7 @@ pub(super) struct Model {
     attached: BTreeMap<String, BTreeSet<(Class, String)>>,
     pub next_serial: u64,
     bytes: usize,
+    work: usize,
 }
 
 impl Model {
@@ -37,6 +38,7 @@ impl Model {
             attached: BTreeMap::new(),
             next_serial: 0,
             bytes: 0,
+            work: 0,
         }
     }
 
@@ -46,6 +48,11 @@ impl Model {
 
     pub(super) fn count(&self) -> usize {
         self.objects.len()
+    }
+
+    /// The sum of [`Object::work`].
+    pub(super) fn work(&self) -> usize {
+        self.work
     }
 
     /// Oldest first.
@@ -118,12 +125,14 @@ impl Model {
         };
         if let Some(old) = &old {
             self.bytes -= old.bytes();
+            self.work -= old.work();
             for target in old.targets() {
                 self.attached.get_mut(target).map(|set| set.remove(&(old.class(), old.name.clone())));
             }
         }
         if let Some(new) = new {
             self.bytes += new.bytes();
+            self.work += new.work();
             self.next_serial = self.next_serial.max(new.serial + 1);
             for target in new.targets() {
                 self.attached.entry(target.to_owned()).or_default().insert((new.class(), new.name.clone()));

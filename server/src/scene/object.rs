@@ -85,6 +85,11 @@ impl Object {
         self.design().map_or(0, Design::cells)
     }
 
+    /// A rough measure of its cost, in cells for each sample. Any object is worth some.
+    pub(super) fn work(&self) -> usize {
+        ((self.cells() + 100) as f64 * Rate::of(&self.params).value()) as usize
+    }
+
     /// The least room that holds a module's grid, or a send's delay.
     pub(super) fn least_room(&self) -> usize {
         match &self.body {

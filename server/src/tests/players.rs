@@ -10,18 +10,17 @@ use super::{RATE, during, render, render_raw, score};
 
 #[test]
 fn a_bowed_string_moves_as_helmholtz_found() {
-    // Under the bow it sticks for 1 − β of each period, and slips back in the rest.
+    // Under the bow it goes along for 1 − β of each period, and slips back in the rest.
     for (pitch, rate) in [(65.0, 1), (110.0, 1), (220.0, 1), (440.0, 2)] {
         let yaml = format!(
-            "modules:\n  s: {{type: string, pitch: {pitch}, rate: {rate}}}\n  b: {{type: bow, target: s, x: 0.87, velocity: 0.2}}\n\
+            "modules:\n  s: {{type: string, pitch: {pitch}, radius: 1e-4, t60: 3, t60_high: 0.7, rate: {rate}}}\n  b: {{type: bow, target: s, x: 0.87, velocity: 0.3}}\n\
              outputs:\n  o: {{target: s, x: 0.87}}\n"
         );
         let sound = render_raw(&yaml, 1.5).remove(0);
         let steady = during(&sound, 1.0, 1.5);
-        let sticking =
-            steady.iter().filter(|&&velocity| (velocity - 0.2).abs() < 0.02).count() as f64 / steady.len() as f64;
+        let sticking = steady.iter().filter(|&&velocity| velocity > 0.0).count() as f64 / steady.len() as f64;
         assert!((sticking - 0.87).abs() < 0.06, "{pitch} Hz sticks for {sticking}");
-        let slips = steady.windows(2).filter(|pair| pair[0] > -0.4 && pair[1] <= -0.4).count() as f64;
+        let slips = steady.windows(2).filter(|pair| pair[0] > -0.7 && pair[1] <= -0.7).count() as f64;
         assert!((slips / (0.5 * pitch) - 1.0).abs() < 0.04, "{pitch} Hz slips {slips} times");
         assert!(cents(partial(steady, RATE, pitch).frequency, pitch).abs() < 10.0);
     }
@@ -29,11 +28,13 @@ fn a_bowed_string_moves_as_helmholtz_found() {
 
 #[test]
 fn a_bow_drags_with_the_force_of_sliding_friction() {
-    // At 2 m/s the coefficient is 0.3 + 0.5·0.1/2.1, and a tonne hardly gives way.
+    // A tonne hardly gives way, so the hair's creep and the slip add up to the bow's 2 m/s.
+    let friction = |slip: f64| 0.3 + 0.5 * 0.1 / (0.1 + slip);
+    let slip = (0..20).fold(2.0, |slip, _| 2.0 * (1.0 - 0.5 * friction(slip) / 0.8));
     let yaml = "modules:\n  m: {type: mass, mass: 1000}\n  b: {type: bow, target: m, force: 3, velocity: -2}\n";
-    let velocity = render_raw(yaml, 0.6).remove(0);
-    let force = 1000.0 * (velocity[(0.5 * RATE) as usize] - velocity[(0.3 * RATE) as usize]) / 0.2;
-    assert!((force / (-3.0 * (0.3 + 0.05 / 2.1)) - 1.0).abs() < 1e-3, "{force}");
+    let velocity = render_raw(yaml, 0.9).remove(0);
+    let force = 1000.0 * (velocity[(0.8 * RATE) as usize] - velocity[(0.6 * RATE) as usize]) / 0.2;
+    assert!((force / (-3.0 * friction(slip)) - 1.0).abs() < 1e-3, "{force}");
 }
 
 #[test]

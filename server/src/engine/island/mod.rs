@@ -26,8 +26,8 @@ use super::{Feed, Link, Member, Pickup, Player};
 const UNLOADED: f64 = 1e-13;
 
 /// About what a joint, and a feed or pickup, cost in each step, in nanoseconds.
-const JOINT_COST: f64 = 15.0;
-const SIGNAL_COST: f64 = 10.0;
+pub(crate) const JOINT_COST: f64 = 15.0;
+pub(crate) const SIGNAL_COST: f64 = 10.0;
 
 /// An energy balance, in joules.
 #[derive(Clone, Copy, Debug, Default)]
@@ -130,9 +130,8 @@ impl Island {
 
     fn estimate_cost(&mut self) {
         let member = |(body, seat): (&Body, &Seat)| {
-            // Looking ahead takes every step twice.
-            let steps = body.cost() * if seat.steps > 1 { 2.0 } else { 1.0 };
-            seat.rate.value() * (steps + SIGNAL_COST * (seat.feeds.len() + seat.pickups.len()) as f64)
+            let signals = seat.rate.value() * (seat.feeds.len() + seat.pickups.len()) as f64;
+            body.cost() * seat.rate.steps_for_each_sample(self.rate) + SIGNAL_COST * signals
         };
         let joints = JOINT_COST * self.rate.value() * (self.links.len() + self.players.len()) as f64;
         self.cost = self.bodies.iter().zip(&self.seats).map(member).sum::<f64>() + joints;

@@ -214,6 +214,13 @@ impl Stage {
         std::mem::take(&mut self.notices)
     }
 
+    /// The modules of each island that the engine was last sent, with their rates.
+    pub(super) fn islands(&self) -> Vec<Vec<(&str, Rate)>> {
+        let names: BTreeMap<Id, &str> = self.placed.iter().map(|(name, placed)| (placed.id, &**name)).collect();
+        let named = |&(id, rate): &(Id, Rate)| Some((*names.get(&id)?, rate));
+        self.post.islands().into_iter().map(|layout| layout.members.iter().filter_map(named).collect()).collect()
+    }
+
     pub(super) fn post(&self) -> &Post {
         &self.post
     }

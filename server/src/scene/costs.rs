@@ -1,0 +1,112 @@
+//! What each object costs on this machine, and what in a scene deserves a word of warning.
+
+use std::collections::HashMap;
+use std::time::{Duration, Instant};
+
+use thrum_modules::{Design, Gesture, MODULE_TYPES, Rate, Setup};
+use thrum_protocol::{Cue, Params, quote};
+
+use super::Scene;
+use super::object::{Body, Object};
+use crate::engine::{JOINT_COST, SIGNAL_COST, without_denormals};
+
+/// A module is timed in so many bouts of at least this long, and the quickest counts.
+const BOUTS: usize = 4;
+const BOUT: Duration = Duration::from_micros(500);
+
+pub(crate) struct Cost {
+    pub name: String,
+    pub kind: &'static str,
+    pub cells: usize,
+    pub bytes: usize,
+    /// The share of one core that it takes while it sounds.
+    pub load: f64,
+}
+
+impl Scene {
+    /// What each object costs, oldest first. Modules are timed. The rest cost so little that they have
+    /// fixed figures, scaled by how fast this machine steps a string.
+    pub(crate) fn costs(&self) -> Vec<Cost> {
+        let (setup, mut ticks) = (self.model.setup, HashMap::new());
+        for island in self.stage.islands() {
+            let tick = island.iter().map(|member| member.1).reduce(Rate::shared_with).unwrap_or_default();
+            ticks.extend(island.into_iter().map(|(name, _)| (name, tick)));
+        }
+        let string = MODULE_TYPES[0];
+        let string = Params::new(&string.schema, "", &[]).and_then(|params| (string.design)(&params, &setup));
+        let pace = string.map_or(1e-9, |design| step_seconds(&*design, &setup) / design.build(0).cost());
+        let mut timings = HashMap::new();
+        let mut cost = |object: &Object| {
+            let (rate, last_target) = (Rate::of(&object.params), object.targets().last());
+            let tick = ticks.get(last_target.unwrap_or(&object.name)).copied().unwrap_or(rate);
+            let seconds = match &object.body {
+                Body::Module(design) => {
+                    // Modules within a few percent of one size are timed once.
+                    let size = (16.0 * (object.cells() as f64).ln()) as u32;
+                    let each = timings.entry((object.form(), size));
+                    let each = *each.or_insert_with(|| step_seconds(&**design, &setup) / object.cells() as f64);
+                    each * object.cells() as f64 * rate.steps_for_each_sample(tick)
+                }
+                Body::Player(_) | Body::Connection(_) => pace * JOINT_COST * tick.value(),
+                Body::Send(_) => pace * 4.0 * SIGNAL_COST,
+                Body::Input(_) | Body::Output => pace * SIGNAL_COST * tick.value().max(1.0),
+            };
+            let (name, load) = (object.name.clone(), seconds * setup.samplerate);
+            Cost { name, kind: object.kind(), cells: object.cells(), bytes: object.bytes(), load }
+        };
+        self.model.in_order().into_iter().map(|object| cost(object)).collect()
+    }
+
+    /// A warning for each island whose ticks a slow module makes longer than a sample.
+    pub(crate) fn coarsenings(&self) -> Vec<String> {
+        let warn = |mut island: Vec<(&str, Rate)>| {
+            island.sort_by_key(|member| member.1);
+            let (&(slow, slow_rate), &(quick, quick_rate)) = (island.first()?, island.last()?);
+            (slow_rate < Rate::AUDIO && slow_rate < quick_rate).then(|| {
+                format!(
+                    "module {} at rate {} is connected to {} at rate {}, so the contacts and strikes of all that \
+                     is joined to it move in steps of {} samples; a send in place of the connection avoids that",
+                    quote(slow),
+                    slow_rate.value(),
+                    quote(quick),
+                    quick_rate.value(),
+                    slow_rate.ratio().1
+                )
+            })
+        };
+        self.stage.islands().into_iter().filter_map(warn).collect()
+    }
+
+    /// How many cues of a score it takes to bring the scene to its largest.
+    pub(crate) fn cues_to_fullest(&self, score: &[Cue]) -> usize {
+        let mut model = self.model.clone();
+        let mut fullest = (model.work(), 0);
+        for (index, cue) in score.iter().enumerate() {
+            model.resolve(&cue.command).into_iter().flatten().for_each(|step| _ = model.commit(&step));
+            if model.work() > fullest.0 {
+                fullest = (model.work(), index + 1);
+            }
+        }
+        fullest.1
+    }
+}
+
+/// The time that one step of a ringing module takes.
+fn step_seconds(design: &dyn Design, setup: &Setup) -> f64 {
+    let (mut bodies, strike) = ([design.build(0)], design.excitation(Gesture::Strike));
+    let site = bodies[0].site(strike.point);
+    bodies[0].push(&[site], &[strike.force]);
+    let (mut steps, mut bouts, mut quickest) = (1, 0, f64::INFINITY);
+    without_denormals(|| {
+        while bouts < BOUTS {
+            let began = Instant::now();
+            (0..steps).for_each(|_| thrum_modules::Body::step_all(&mut bodies, &[], &mut [], setup));
+            if began.elapsed() < BOUT {
+                steps *= 4;
+            } else {
+                (bouts, quickest) = (bouts + 1, quickest.min(began.elapsed().as_secs_f64() / f64::from(steps)));
+            }
+        }
+    });
+    quickest
+}
