@@ -11,6 +11,7 @@ mod net;
 mod render;
 mod scene;
 mod serve;
+mod sound;
 #[cfg(test)]
 mod tests;
 mod timeline;

@@ -16,7 +16,7 @@ pub(super) struct Args {
     /// The WAV file to write, in 32-bit float
     #[arg(short, long, value_name = "OUT.wav")]
     output: PathBuf,
-    /// Seconds to render [default: the score's or the patch's, or 4 past the last event]
+    /// Seconds to render [default: the score's or the patch's, or 4 past the last event or sound file]
     #[arg(long, value_name = "S", value_parser = seconds)]
     duration: Option<f64>,
     /// Samples a second [default: the patch's, or 48000]
@@ -50,20 +50,17 @@ fn seconds(text: &str) -> Result<f64, String> {
 
 pub(super) fn run(args: Args) -> anyhow::Result<()> {
     args.compute.check()?;
-    let sources = [Some(&args.patch), args.score.as_ref()].map(|file| file.and_then(|file| file.canonicalize().ok()));
-    for sink in [Some(&args.output), args.energy.as_ref()].into_iter().flatten() {
-        let is_source = sink.canonicalize().is_ok_and(|sink| sources.contains(&Some(sink)));
-        anyhow::ensure!(!is_source, "{} is being read; write to another file", sink.display());
-    }
     anyhow::ensure!(args.energy.as_ref() != Some(&args.output), "--energy and --output name the same file");
 
     let is_wav = args.output.extension().is_none_or(|ending| ending.eq_ignore_ascii_case("wav"));
     anyhow::ensure!(is_wav, "render writes WAV, so {} should end in .wav", args.output.display());
 
-    let piece = Piece::read(&args.patch, args.score.as_deref())?;
+    let piece = Piece::read_at(&args.patch, args.score.as_deref(), args.samplerate.map(f64::from))?;
+    for sink in [Some(&args.output), args.energy.as_ref()].into_iter().flatten() {
+        anyhow::ensure!(!piece.reads(sink), "{} is being read; write to another file", sink.display());
+    }
     let own = piece.options(args.raw);
     let options = Options {
-        samplerate: args.samplerate.map_or(own.samplerate, f64::from),
         channels: args.channels.unwrap_or(own.channels),
         lossless: args.lossless,
         metered: args.energy.is_some(),

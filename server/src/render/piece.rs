@@ -1,14 +1,15 @@
-//! A patch with its score, read and checked.
+//! A patch with its score and its sound files, read and checked.
 
 use std::path::{Path, PathBuf};
 
 use thrum_protocol::{Error, Patch};
 
 use super::Renderer;
-use crate::scene::{Options, Scene};
+use crate::scene::{Notice, Options, Scene};
+use crate::sound::{self, Library, SoundFiles};
 
 const DEFAULT_SAMPLERATE: f64 = 48_000.0;
-/// With no `duration`, a render goes on this many seconds past its last event.
+/// With no `duration`, a render goes on this many seconds past its last event and its last sound file.
 const TAIL: f64 = 4.0;
 
 pub(crate) struct Piece {
@@ -16,42 +17,86 @@ pub(crate) struct Piece {
     pub patch: Patch,
     patch_file: PathBuf,
     score_file: PathBuf,
+    sounds: SoundFiles,
 }
 
 impl Piece {
     pub(crate) fn read(patch_file: &Path, score_file: Option<&Path>) -> Result<Self, Error> {
+        Self::read_at(patch_file, score_file, None)
+    }
+
+    /// As [`Self::read`], with a sample rate in place of the patch's own.
+    pub(crate) fn read_at(
+        patch_file: &Path,
+        score_file: Option<&Path>,
+        samplerate: Option<f64>,
+    ) -> Result<Self, Error> {
         let mut patch = Patch::read(patch_file)?;
+        patch.samplerate = samplerate.or(patch.samplerate);
         if let Some(file) = score_file {
             let score = Patch::read_score(file)?;
             (patch.score, patch.duration) = (score.score, score.duration.or(patch.duration));
         }
-        Ok(Self { patch, patch_file: patch_file.to_owned(), score_file: score_file.unwrap_or(patch_file).to_owned() })
+        let (patch_file, score_file) = (patch_file.to_owned(), score_file.unwrap_or(patch_file).to_owned());
+        let mut piece = Self { patch, patch_file, score_file, sounds: SoundFiles::default() };
+        piece.read_sounds();
+        Ok(piece)
+    }
+
+    fn read_sounds(&mut self) {
+        let mut library = Library::new(self.samplerate());
+        let mut read = |path: &Path, name: &str| library.read(path, name);
+        let locator = |file: &Path| {
+            let (folder, here) = (sound::folder_of(file), Path::new(".").canonicalize().unwrap_or_default());
+            move |written: &str| sound::join(&folder, written, &here)
+        };
+        let objects = self.patch.objects.iter_mut().map(|entry| &mut entry.command);
+        self.sounds.add_all(objects, locator(&self.patch_file), &mut read);
+        let cues = self.patch.score.iter_mut().map(|cue| &mut cue.command);
+        self.sounds.add_all(cues, locator(&self.score_file), &mut read);
+    }
+
+    /// Whether it was made from the file at `path`.
+    pub(crate) fn reads(&self, path: &Path) -> bool {
+        let Ok(path) = path.canonicalize() else { return false };
+        let mut sources = self.sounds.names().map(Path::new).chain([&*self.patch_file, &*self.score_file]);
+        sources.any(|source| source.canonicalize().is_ok_and(|source| source == path))
+    }
+
+    fn samplerate(&self) -> f64 {
+        self.patch.samplerate.unwrap_or(DEFAULT_SAMPLERATE)
     }
 
     #[cfg(test)]
     pub(crate) fn of(patch: Patch) -> Self {
-        Self { patch, patch_file: "test".into(), score_file: "test".into() }
+        Self { patch, patch_file: "test".into(), score_file: "test".into(), sounds: SoundFiles::default() }
     }
 
     /// In seconds.
     pub(crate) fn duration(&self) -> f64 {
-        self.patch.duration.unwrap_or_else(|| self.patch.score.last().map_or(0.0, |cue| cue.time) + TAIL)
+        self.patch.duration.unwrap_or_else(|| {
+            let last_event = self.patch.score.last().map_or(0.0, |cue| cue.time);
+            last_event.max(Scene::end_of_sounds(&self.patch, &self.sounds, self.samplerate())) + TAIL
+        })
     }
 
     /// The patch's own sample rate and channels.
     pub(crate) fn options(&self, raw: bool) -> Options {
         let channels = if raw { Scene::raw_channels_for(&self.patch) } else { Scene::channels_for(&self.patch) };
-        Options { samplerate: self.patch.samplerate.unwrap_or(DEFAULT_SAMPLERATE), channels, raw, ..Options::default() }
+        Options { samplerate: self.samplerate(), channels, raw, ..Options::default() }
     }
 
-    /// Builds the scene and tries the whole score, so that no mistake waits to be rendered.
+    /// Builds the scene and tries the whole score, so that no mistake waits to be rendered. A piece
+    /// with sound files needs the sample rate that it was read at.
     pub(crate) fn renderer(mut self, options: Options) -> Result<Renderer, Error> {
         let score = std::mem::take(&mut self.patch.score);
         let (mut scene, engine) = Scene::new(options);
+        let notices = self.sounds.warnings().map(Notice::Warning).collect();
+        scene.offer(self.sounds);
         scene.load(&self.patch, None, 0).map_err(|error| error.in_file(&self.patch_file))?;
         scene.rehearse(&score).map_err(|error| error.in_file(&self.score_file))?;
         let Options { samplerate, channels, .. } = options;
-        Ok(Renderer { scene, engine, score: score.into_iter().peekable(), samplerate, channels, notices: Vec::new() })
+        Ok(Renderer { scene, engine, score: score.into_iter().peekable(), samplerate, channels, notices })
     }
 
     /// A warning for events that a render of this many seconds would not reach.

@@ -1,14 +1,23 @@
 //! A scene from a patch, and a patch from a scene.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
+use thrum_modules::Setup;
 use thrum_protocol::{Class, Command, Cue, Entry, Error, Patch, Setting, Value, check_name};
 
 use super::model::{MOST_CHANNELS, Model};
+use super::object::Body;
 use super::resolve::Step;
 use super::{Cost, Scene};
+use crate::sound::SoundFiles;
 
 impl Scene {
+    /// Provides the sound files for the commands that follow, in place of any offered before. They
+    /// were read at the scene's sample rate.
+    pub(crate) fn offer(&mut self, sounds: SoundFiles) {
+        self.model.sounds.offered = sounds;
+    }
+
     /// Adds a patch's objects at the sample `at`, each name behind `prefix`. It is all or nothing, and
     /// the score is tried too. Returns the edits that were made, and the score.
     pub(crate) fn load(
@@ -49,6 +58,38 @@ impl Scene {
     pub(crate) fn costs(&self) -> Vec<Cost> {
         let objects = self.model.in_order().into_iter();
         objects.map(|o| Cost { name: o.name.clone(), kind: o.kind(), cells: o.cells(), bytes: o.bytes() }).collect()
+    }
+
+    /// When, in seconds, the inputs that a patch's score leaves playing have been through their files
+    /// once. It is 0 if there are none, or if the patch has a mistake.
+    pub(crate) fn end_of_sounds(patch: &Patch, sounds: &SoundFiles, samplerate: f64) -> f64 {
+        if sounds.is_empty() {
+            return 0.0;
+        }
+        let mut model = Model::new(Setup::new(samplerate));
+        model.sounds.offered = sounds.clone();
+        let mut ends = BTreeMap::new();
+        let objects = patch.objects.iter().map(|entry| (0.0, &entry.command));
+        for (time, command) in objects.chain(patch.score.iter().map(|cue| (cue.time, &cue.command))) {
+            let Ok(steps) = model.resolve(command) else { return 0.0 };
+            for step in steps {
+                let old = model.commit(&step);
+                match step {
+                    Step::Put { object, .. } => {
+                        let Body::Input(signal) = &object.body else { continue };
+                        let is_same =
+                            |key| old.as_ref().is_some_and(|old| old.params.value(key) == object.params.value(key));
+                        if !["file", "track", "target"].into_iter().all(is_same) {
+                            let length = signal.as_ref().map_or(0, |signal| signal.len());
+                            ends.insert(object.name.clone(), time + length as f64 / samplerate);
+                        }
+                    }
+                    Step::Remove(name) => drop(ends.remove(&name)),
+                    _ => {}
+                }
+            }
+        }
+        ends.into_values().fold(0.0, f64::max)
     }
 
     /// The patch's `channels`, or else the highest that its outputs use, and at least two.

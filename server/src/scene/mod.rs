@@ -91,7 +91,12 @@ impl Scene {
         for step in steps {
             edits.extend(step.as_edit());
             let old = self.model.commit(&step);
-            self.stage.perform(&self.model, &step, old.as_deref(), at);
+            let mut old = old.as_deref();
+            // An input whose file has new contents starts afresh, though its keys are the same.
+            if self.model.sounds.follow(&step) {
+                old.take().inspect(|old| self.stage.perform(&self.model, &Step::Remove(old.name.clone()), None, at));
+            }
+            self.stage.perform(&self.model, &step, old, at);
         }
         edits
     }

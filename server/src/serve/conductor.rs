@@ -1,18 +1,18 @@
 //! The loop that owns the scene: it takes packets, keeps the agenda, and feeds the engine.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::{Duration, Instant, SystemTime};
 
 use anyhow::{Result, anyhow};
 use crossbeam::channel::Receiver;
-use thrum_protocol::Command;
 use thrum_protocol::osc::{self, Reply, TimeTag};
+use thrum_protocol::{Command, Request};
 
 use super::agenda::{Agenda, Due};
 use super::audience::Audience;
 use super::disk::{Disk, Outcome, Report};
 use super::log;
-use super::turns::{Batch, Message, Turns, Work};
+use super::turns::{Batch, Message, Stalled, Turns, Work};
 use crate::audio::{Format, Vitals};
 use crate::net::{Event, Inbox, Packet, Summary};
 use crate::scene::{Notice, Scene};
@@ -51,7 +51,9 @@ impl Conductor {
             while let Some(report) = self.disk.next_report() {
                 self.take_report(report);
             }
+            self.take_unstalled();
             self.take_due();
+            self.turns.release();
             self.flush();
             log::report_skipped();
         }
@@ -66,15 +68,27 @@ impl Conductor {
             (false, false) => SCHEDULED_NAP,
             (false, true) => IDLE_NAP,
         };
-        let mut next = self.turns.next_released().or_else(|| events.recv_timeout(nap).ok().map(Work::Event));
+        let mut next =
+            self.turns.next_released().or_else(|| events.recv_timeout(nap).ok().map(|event| self.receive(event)));
         let began = Instant::now();
         while let Some(work) = next {
             self.take(work);
             if began.elapsed() > BATCH_TIME || self.inbox.stop_requested() {
                 break;
             }
-            next = self.turns.next_released().or_else(|| events.try_recv().ok().map(Work::Event));
+            next = self.turns.next_released().or_else(|| events.try_recv().ok().map(|event| self.receive(event)));
         }
+    }
+
+    /// A panic cannot wait for the disk. It keeps its turn too, to silence what was sent before it.
+    fn receive(&mut self, event: Event) -> Work {
+        if let Event::Packet(packet) = &event
+            && self.turns.is_held(packet.from.host())
+            && asks_for_panic(packet)
+        {
+            let _ = self.apply(&Command::Panic, Default::default(), self.vitals.now());
+        }
+        Work::Event(event)
     }
 
     fn take(&mut self, work: Work) {
@@ -97,7 +111,7 @@ impl Conductor {
         let bytes_each = packet.bytes.len() / incoming.len().max(1);
         let mut incoming = incoming.into_iter().peekable();
         while let Some(time) = incoming.peek().map(|first| first.time) {
-            let mut batch = Batch { from: packet.from.clone(), messages: Default::default() };
+            let mut batch = Batch { from: packet.from.clone(), messages: Default::default(), reading: None };
             while let Some(osc::Incoming { address, request, .. }) = incoming.next_if(|next| next.time == time) {
                 match request {
                     Ok(request) => batch.messages.extend(request.map(|request| Message { address, request })),
@@ -106,7 +120,7 @@ impl Conductor {
             }
             match time {
                 Some(time) => self.schedule(time, bytes_each * batch.messages.len(), batch),
-                None => self.take(Work::Batch(batch)),
+                None => self.take(Work::Batch(self.with_sounds_ordered(batch))),
             }
         }
     }
@@ -117,15 +131,36 @@ impl Conductor {
             self.dropped += batch.messages.len() as u64;
             return self.audience.fail(&batch.from, &first.address, error);
         }
-        self.agenda.add_bundle(time.into(), batch, bytes);
+        self.agenda.add_bundle(time.into(), self.with_sounds_ordered(batch), bytes);
         // A late bundle must take its turn before whatever was sent after it.
         self.take_due();
+    }
+
+    fn with_sounds_ordered(&self, batch: Batch) -> Batch {
+        let files = batch.sound_files();
+        Batch { reading: (!files.is_empty()).then(|| self.disk.read_sounds(files)), ..batch }
+    }
+
+    fn take_unstalled(&mut self) {
+        while let Some(Stalled { sample, batch }) = self.turns.next_unstalled() {
+            match sample {
+                Some(sample) if sample >= self.vitals.first_open_frame() => self.perform_ahead(batch, sample),
+                Some(_) => {
+                    self.agenda.count_late();
+                    self.perform_now(batch);
+                }
+                None => self.perform_now(batch),
+            }
+        }
     }
 
     fn take_due(&mut self) {
         while let Some((sample, due)) = self.agenda.pop_due() {
             match due {
-                Due::Cue(cue, score) => self.perform_cue(&cue, &score, sample),
+                Due::Cue(cue, sound, score) => self.perform_cue(&cue, sound, &score, sample),
+                Due::Bundle(batch) if self.turns.must_stall(&batch) => {
+                    self.turns.stall(Stalled { sample: (sample > self.vitals.now()).then_some(sample), batch });
+                }
                 Due::Bundle(batch) if sample > self.vitals.now() => self.perform_ahead(batch, sample),
                 Due::Bundle(batch) | Due::Deferred(batch) => self.take(Work::Batch(batch)),
             }
@@ -162,6 +197,8 @@ impl Conductor {
     }
 
     fn close(self) -> Result<()> {
+        // Sounds that nothing waits for are not read.
+        drop((self.agenda, self.turns));
         let (reports, recorded) = self.disk.close();
         for report in reports.try_iter() {
             match report {
@@ -179,4 +216,14 @@ impl Conductor {
             (Some(reason), Err(error)) => Err(error.context(reason)),
         }
     }
+}
+
+/// Whether a packet holds a panic whose time has come.
+fn asks_for_panic(packet: &Packet) -> bool {
+    let is_panic = |message: &osc::Incoming| {
+        matches!(message.request, Ok(Some(Request::Command(Command::Panic))))
+            && message.time.is_none_or(|time| SystemTime::from(time) <= SystemTime::now())
+    };
+    packet.bytes.windows(b"/panic".len()).any(|word| word == b"/panic")
+        && osc::decode(&packet.bytes).is_ok_and(|messages| messages.iter().any(is_panic))
 }

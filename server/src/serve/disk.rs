@@ -1,19 +1,31 @@
 //! The thread that reads and writes files, one job at a time and in order.
 
 use std::io::Write;
-use std::sync::mpsc::{self, Receiver, Sender};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::thread::{self, JoinHandle};
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 use thrum_protocol::{Patch, quote};
 
 use super::folder::Folder;
 use super::recorder::{Recording, Take};
+use super::sounds::{self, Order, Origin, Reading};
 use crate::audio::{Format, Tap};
 use crate::net::{Event, Inbox, Peer};
+use crate::sound::{Library, SoundFiles};
 
 /// Past this many waiting jobs, a sender is held back until its own is done.
 const SHORT_QUEUE: usize = 4;
+
+/// How often sounds that are no longer needed are freed.
+const TIDY_INTERVAL: Duration = Duration::from_millis(500);
+
+enum Task {
+    Job(Ticket, Job),
+    /// It has no report: the messages that need the sounds watch for them.
+    Sounds(Order),
+}
 
 pub(super) enum Job {
     Load {
@@ -36,7 +48,7 @@ pub(super) enum Job {
 
 pub(super) enum Outcome {
     Done,
-    Loaded { file: String, prefix: Option<String>, patch: Patch },
+    Loaded { file: String, prefix: Option<String>, patch: Patch, sounds: SoundFiles },
     Sync { id: i32 },
 }
 
@@ -56,17 +68,18 @@ pub(super) enum Report {
 }
 
 pub(super) struct Disk {
-    jobs: Sender<(Ticket, Job)>,
+    jobs: Sender<Task>,
     reports: Receiver<Report>,
     thread: JoinHandle<Result<()>>,
     unfinished: usize,
 }
 
 impl Disk {
-    pub(super) fn start(folder: Folder, tap: Tap, format: Format, inbox: Inbox) -> Result<Self> {
+    pub(super) fn start(folder: Folder, library: Library, tap: Tap, format: Format, inbox: Inbox) -> Result<Self> {
         let (jobs, queue) = mpsc::channel();
         let (sender, reports) = mpsc::channel();
-        let worker = Worker { folder, format, tap: Some(tap), recording: None, reporter: Reporter { sender, inbox } };
+        let worker =
+            Worker { folder, library, format, tap: Some(tap), recording: None, reporter: Reporter { sender, inbox } };
         let thread = thread::Builder::new().name("disk".into()).spawn(move || worker.run(queue))?;
         Ok(Self { jobs, reports, thread, unfinished: 0 })
     }
@@ -80,7 +93,14 @@ impl Disk {
         // Nothing that is played depends on a file being completed, so playing need not pause.
         let holds = !matches!(job, Job::Save { .. } | Job::StopRecording) || self.unfinished >= SHORT_QUEUE;
         self.unfinished += 1;
-        self.jobs.send((Ticket { from: from.clone(), address, holds }, job)).is_ok() && holds
+        self.jobs.send(Task::Job(Ticket { from: from.clone(), address, holds }, job)).is_ok() && holds
+    }
+
+    /// Queues the reading of sound files. The conductor is woken when it is done.
+    pub(super) fn read_sounds(&self, names: Vec<String>) -> Reading {
+        let (reading, order) = Reading::new(names);
+        let _ = self.jobs.send(Task::Sounds(order));
+        reading
     }
 
     pub(super) fn next_report(&mut self) -> Option<Report> {
@@ -111,6 +131,7 @@ impl Reporter {
 
 struct Worker {
     folder: Folder,
+    library: Library,
     format: Format,
     /// Lent to the recording while there is one.
     tap: Option<Tap>,
@@ -119,10 +140,25 @@ struct Worker {
 }
 
 impl Worker {
-    fn run(mut self, queue: Receiver<(Ticket, Job)>) -> Result<()> {
-        for (ticket, job) in queue {
-            let outcome = self.work(&ticket, job);
-            self.reporter.report(Report::Finished(ticket, outcome));
+    fn run(mut self, queue: Receiver<Task>) -> Result<()> {
+        let mut tidied = Instant::now();
+        loop {
+            match queue.recv_timeout(if self.library.is_empty() { Duration::MAX } else { TIDY_INTERVAL }) {
+                Ok(Task::Job(ticket, job)) => {
+                    let outcome = self.work(&ticket, job);
+                    self.reporter.report(Report::Finished(ticket, outcome));
+                }
+                Ok(Task::Sounds(order)) => {
+                    order.fill(&self.folder, &mut self.library);
+                    self.reporter.inbox.post(Event::Wake);
+                }
+                Err(RecvTimeoutError::Timeout) => {}
+                Err(RecvTimeoutError::Disconnected) => break,
+            }
+            if tidied.elapsed() >= TIDY_INTERVAL {
+                self.library.tidy();
+                tidied = Instant::now();
+            }
         }
         self.stop_recording().unwrap_or(Ok(()))
     }
@@ -130,11 +166,14 @@ impl Worker {
     fn work(&mut self, ticket: &Ticket, job: Job) -> Result<Outcome> {
         match job {
             Job::Load { file, prefix } => {
-                let patch = Patch::read(&self.folder.to_read(&file)?)?;
-                return Ok(Outcome::Loaded { file, prefix, patch });
+                let path = self.folder.to_read(&file)?;
+                let mut patch = Patch::read(&path)?;
+                let sounds = sounds::of_patch(&mut patch, &path, Origin::Client, &self.folder, &mut self.library);
+                return Ok(Outcome::Loaded { file, prefix, patch, sounds });
             }
-            Job::Save { file, patch } => {
+            Job::Save { file, mut patch } => {
                 let mut draft = self.folder.to_write(&file, &["yaml", "yml"])?;
+                sounds::rename_for_saving(&mut patch, &draft.target, &self.folder);
                 let written = draft.file.write_all(patch.to_yaml().as_bytes()).and_then(|()| draft.commit());
                 written.with_context(|| format!("cannot write {}", quote(&file)))?;
             }

@@ -8,6 +8,8 @@ use anyhow::{Context, Result, bail, ensure};
 use tempfile::NamedTempFile;
 use thrum_protocol::quote;
 
+use crate::sound::{shown, similar_file};
+
 pub(super) struct Folder {
     /// With every link resolved.
     root: PathBuf,
@@ -21,10 +23,29 @@ impl Folder {
         Ok(Self { root })
     }
 
+    pub(super) fn root(&self) -> &Path {
+        &self.root
+    }
+
+    /// How a file that will be at `target` should write `name`. A name outside the folder is absolute, and stays so.
+    pub(super) fn seen_from(&self, target: &Path, name: &str) -> String {
+        let start = target.parent().and_then(|parent| parent.strip_prefix(&self.root).ok());
+        let (Some(start), Some(path)) = (start, self.relative(Path::new(name))) else { return name.to_owned() };
+        let steps = || path.components().filter(|step| *step != Component::CurDir);
+        let shared = start.components().zip(steps()).take_while(|(a, b)| a == b).count();
+        let way = start.components().skip(shared).map(|_| Component::ParentDir).chain(steps().skip(shared));
+        way.map(|step| step.as_os_str().to_string_lossy()).collect::<Vec<_>>().join("/")
+    }
+
     /// The path of an existing file.
     pub(super) fn to_read(&self, name: &str) -> Result<PathBuf> {
         let path = self.resolve(name)?;
-        ensure!(path.exists(), "there is no file {} in the server's folder (--dir)", quote(name));
+        ensure!(
+            path.exists(),
+            "there is no file {} in the server's folder (--dir){}",
+            shown(name),
+            similar_file(&path)
+        );
         Ok(path)
     }
 
@@ -56,7 +77,7 @@ impl Folder {
     /// Follows `name` a step at a time. Whatever leads outside gets the same answer, so that a
     /// client cannot learn what exists there.
     fn resolve(&self, name: &str) -> Result<PathBuf> {
-        let outside = || format!("{} is outside the server's folder (--dir)", quote(name));
+        let outside = || format!("{} is outside the server's folder (--dir)", shown(name));
         let mut path = self.root.clone();
         let mut steps = self.relative(Path::new(name)).with_context(outside)?.components().peekable();
         while let Some(step) = steps.next() {
@@ -89,7 +110,7 @@ impl Folder {
 /// A file being written beside its target, which it replaces only when it is whole.
 pub(super) struct Draft {
     pub(super) file: NamedTempFile,
-    target: PathBuf,
+    pub(super) target: PathBuf,
 }
 
 impl Draft {

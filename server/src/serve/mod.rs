@@ -17,6 +17,7 @@ mod folder;
 pub(crate) mod log;
 mod recorder;
 mod requests;
+mod sounds;
 mod turns;
 
 use std::io::Write;
@@ -30,11 +31,13 @@ use thrum_protocol::Patch;
 use crate::audio::{self, Callback, Vitals};
 use crate::net::{Inbox, Network, Sockets};
 use crate::scene::{self, Scene};
+use crate::sound::Library;
 use agenda::{Agenda, Score};
 use audience::Audience;
 use conductor::Conductor;
 use disk::Disk;
 use folder::Folder;
+use sounds::Origin;
 
 /// How long a back end has to make its first callback.
 const START_TIMEOUT: Duration = Duration::from_secs(10);
@@ -52,7 +55,7 @@ pub(crate) struct Options<'a> {
 /// Serves until a signal or `/quit`, or until the audio fails.
 pub(crate) fn run(options: Options) -> Result<()> {
     let folder = Folder::new(options.dir)?;
-    let patch = options.patch.map(Patch::read).transpose()?.unwrap_or_default();
+    let mut patch = options.patch.map(Patch::read).transpose()?.unwrap_or_default();
     let channels = options.channels.unwrap_or_else(|| Scene::channels_for(&patch));
     let wishes = audio::Wishes { client_name: options.name, channels, inputs: options.inputs };
     let backend = audio::open(options.audio, &wishes)?;
@@ -67,7 +70,11 @@ pub(crate) fn run(options: Options) -> Result<()> {
         ..Default::default()
     });
     let file = options.patch.unwrap_or(Path::new(""));
+    let mut library = Library::new(samplerate);
+    let sounds = sounds::of_patch(&mut patch, file, Origin::CommandLine, &folder, &mut library);
+    scene.offer(sounds.clone());
     let (_, cues) = scene.load(&patch, None, 0).map_err(|error| error.in_file(file))?;
+    scene.offer(Default::default());
     drop(patch);
 
     let sockets = Sockets::bind(options.address.ip(), options.address.port())?;
@@ -91,13 +98,13 @@ pub(crate) fn run(options: Options) -> Result<()> {
         agenda: Agenda::new(vitals.clone(), samplerate, latency),
         vitals,
         audience: Audience::new(network.datagrams.clone()),
-        disk: Disk::start(folder, tap, format, inbox.clone())?,
+        disk: Disk::start(folder, library, tap, format, inbox.clone())?,
         inbox,
         overflows,
         turns: Default::default(),
         dropped: 0,
     };
-    conductor.start_score(cues, Score { file: file.to_owned(), from: None });
+    conductor.start_score(cues, sounds, Score { file: file.to_owned(), from: None });
     // Whoever started the server may have stopped listening, which is no reason to stop playing.
     let _ =
         writeln!(std::io::stdout(), "thrum ready osc={} http={} audio={}", network.osc, network.http, format.backend);

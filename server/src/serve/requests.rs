@@ -11,6 +11,8 @@ use super::disk::{Job, Outcome, Report};
 use super::log;
 use super::turns::{Batch, Message};
 use crate::net::Peer;
+use crate::scene::Scene;
+use crate::sound::SoundFiles;
 
 /// Syncs pile up only while the audio is stalled.
 const MOST_SYNCS: usize = 65_536;
@@ -18,13 +20,16 @@ const MOST_SYNCS: usize = 65_536;
 impl Conductor {
     /// Performs messages in order, on one sample, up to any that the rest must wait for.
     pub(super) fn perform_now(&mut self, mut batch: Batch) {
+        if !batch.is_ready() {
+            return self.turns.hold_for_sounds(batch);
+        }
         let now = self.vitals.now();
         while let Some(Message { address, request }) = batch.messages.pop_front() {
-            match self.perform(request, &batch.from, now) {
+            match self.perform(request, &batch, now) {
                 Ok(None) => {}
                 Ok(Some(job)) => {
                     if self.disk.submit(&batch.from, address, job) {
-                        return self.turns.hold(batch);
+                        return self.turns.hold_for_job(batch);
                     }
                 }
                 Err(error) => self.audience.fail(&batch.from, &address, error),
@@ -39,7 +44,7 @@ impl Conductor {
         while let Some(message) = batch.messages.pop_front() {
             match &message.request {
                 Request::Command(command) => {
-                    if let Err(error) = self.apply(command, sample) {
+                    if let Err(error) = self.apply(command, batch.sound_for(command), sample) {
                         self.audience.fail(&batch.from, &message.address, error);
                     }
                 }
@@ -51,12 +56,12 @@ impl Conductor {
             }
         }
         if !deferred.is_empty() {
-            self.agenda.defer(sample, Batch { from: batch.from, messages: deferred });
+            self.agenda.defer(sample, Batch { messages: deferred, ..batch });
         }
     }
 
-    pub(super) fn perform_cue(&mut self, cue: &Cue, score: &Score, sample: u64) {
-        if let Err(error) = self.apply(&cue.command, sample) {
+    pub(super) fn perform_cue(&mut self, cue: &Cue, sound: SoundFiles, score: &Score, sample: u64) {
+        if let Err(error) = self.apply(&cue.command, sound, sample) {
             let error = error.at_line(cue.line).in_file(&score.file);
             match &score.from {
                 Some(from) => self.audience.fail(from, &format!("/{}", cue.command.verb()), error),
@@ -66,9 +71,10 @@ impl Conductor {
     }
 
     /// Returns the job for the disk, if the request needs one.
-    fn perform(&mut self, request: Request, from: &Peer, now: u64) -> Result<Option<Job>, Error> {
+    fn perform(&mut self, request: Request, batch: &Batch, now: u64) -> Result<Option<Job>, Error> {
+        let from = &batch.from;
         match request {
-            Request::Command(command) => self.apply(&command, now)?,
+            Request::Command(command) => self.apply(&command, batch.sound_for(&command), now)?,
             Request::Load { file, prefix } => return Ok(Some(Job::Load { file, prefix })),
             Request::Save { file } => return Ok(Some(Job::Save { file, patch: self.scene.to_patch() })),
             Request::Record { file: Some(file) } => return Ok(Some(Job::StartRecording { file })),
@@ -93,14 +99,23 @@ impl Conductor {
         Ok(None)
     }
 
-    fn apply(&mut self, command: &Command, sample: u64) -> Result<(), Error> {
-        let edits =
-            self.scene.apply(command, sample).inspect_err(|_| self.dropped += u64::from(self.scene.is_full()))?;
+    pub(super) fn apply(&mut self, command: &Command, sound: SoundFiles, sample: u64) -> Result<(), Error> {
+        let applied = self.offering(sound, |scene| scene.apply(command, sample));
+        let edits = applied.inspect_err(|_| self.dropped += u64::from(self.scene.is_full()))?;
         self.audience.announce_edits(edits);
         if *command == Command::Panic {
             self.agenda.drop_after(sample);
+            self.turns.drop_stalled();
         }
         Ok(())
+    }
+
+    /// Offers sounds for one change only, so that the scene holds none that it does not play.
+    fn offering<T>(&mut self, sounds: SoundFiles, change: impl FnOnce(&mut Scene) -> T) -> T {
+        self.scene.offer(sounds);
+        let outcome = change(&mut self.scene);
+        self.scene.offer(SoundFiles::default());
+        outcome
     }
 
     fn sync(&mut self, from: &Peer, id: i32) -> Result<(), Error> {
@@ -121,7 +136,9 @@ impl Conductor {
         let concluded = outcome.and_then(|outcome| {
             match outcome {
                 Outcome::Sync { id } => return Ok(self.sync(&ticket.from, id)?),
-                Outcome::Loaded { file, prefix, patch } => self.load(&patch, prefix.as_deref(), &file, &ticket.from)?,
+                Outcome::Loaded { file, prefix, patch, sounds } => {
+                    self.load(&patch, sounds, prefix.as_deref(), &file, &ticket.from)?
+                }
                 Outcome::Done => {}
             }
             self.audience.reply(&ticket.from, &done);
@@ -131,23 +148,32 @@ impl Conductor {
             self.audience.fail(&ticket.from, &ticket.address, error);
         }
         if ticket.holds {
-            self.turns.release(ticket.from.host());
+            self.turns.end_job(ticket.from.host());
         }
     }
 
-    fn load(&mut self, patch: &Patch, prefix: Option<&str>, file: &str, from: &Peer) -> Result<(), Error> {
+    fn load(
+        &mut self,
+        patch: &Patch,
+        sounds: SoundFiles,
+        prefix: Option<&str>,
+        file: &str,
+        from: &Peer,
+    ) -> Result<(), Error> {
         self.agenda.check_room_for_score(patch.score.len()).inspect_err(|_| self.dropped += 1)?;
-        let (edits, cues) = self.scene.load(patch, prefix, self.vitals.now()).map_err(|error| error.in_file(file))?;
+        let now = self.vitals.now();
+        let loaded = self.offering(sounds.clone(), |scene| scene.load(patch, prefix, now));
+        let (edits, cues) = loaded.map_err(|error| error.in_file(file))?;
         self.audience.announce_edits(edits);
-        self.start_score(cues, Score { file: file.into(), from: Some(from.clone()) });
+        self.start_score(cues, sounds, Score { file: file.into(), from: Some(from.clone()) });
         Ok(())
     }
 
     /// Starts a score one look-ahead after its objects have gone to the engine, so that its first
     /// cues are as punctual as the rest.
-    pub(super) fn start_score(&mut self, cues: Vec<Cue>, score: Score) {
+    pub(super) fn start_score(&mut self, cues: Vec<Cue>, sounds: SoundFiles, score: Score) {
         self.flush();
-        self.agenda.add_score(self.agenda.horizon(), cues, score);
+        self.agenda.add_score(self.agenda.horizon(), cues, sounds, score);
     }
 
     pub(super) fn status(&self) -> Vec<Setting> {
