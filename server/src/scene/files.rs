@@ -73,18 +73,16 @@ impl Scene {
         for (time, command) in objects.chain(patch.score.iter().map(|cue| (cue.time, &cue.command))) {
             let Ok(steps) = model.resolve(command) else { return 0.0 };
             for step in steps {
-                let old = model.commit(&step);
-                match step {
-                    Step::Put { object, .. } => {
-                        let Body::Input(signal) = &object.body else { continue };
-                        let is_same =
-                            |key| old.as_ref().is_some_and(|old| old.params.value(key) == object.params.value(key));
-                        if !["file", "track", "target"].into_iter().all(is_same) {
-                            let length = signal.as_ref().map_or(0, |signal| signal.len());
-                            ends.insert(object.name.clone(), time + length as f64 / samplerate);
+                model.commit(&step);
+                match &step {
+                    Step::Put { object, .. } => match &object.body {
+                        Body::Input(Some(signal)) if step.starts_file() => {
+                            ends.insert(object.name.clone(), time + signal.len() as f64 / samplerate);
                         }
-                    }
-                    Step::Remove(name) => drop(ends.remove(&name)),
+                        Body::Input(None) => drop(ends.remove(&object.name)),
+                        _ => {}
+                    },
+                    Step::Remove(name) => drop(ends.remove(name)),
                     _ => {}
                 }
             }

@@ -91,9 +91,10 @@ impl Scene {
         for step in steps {
             edits.extend(step.as_edit());
             let old = self.model.commit(&step);
+            self.model.sounds.follow(&step);
             let mut old = old.as_deref();
-            // An input whose file has new contents starts afresh, though its keys are the same.
-            if self.model.sounds.follow(&step) {
+            // A file that is named again starts afresh, though the input's keys are the same.
+            if step.starts_file() {
                 old.take().inspect(|old| self.stage.perform(&self.model, &Step::Remove(old.name.clone()), None, at));
             }
             self.stage.perform(&self.model, &step, old, at);

@@ -4,7 +4,7 @@
 //! first, and offers it. The scene keeps a sound for as long as an input names it.
 
 use std::collections::BTreeMap;
-use std::sync::{Arc, Weak};
+use std::sync::Arc;
 
 use thrum_protocol::{Error, Params};
 
@@ -17,8 +17,8 @@ pub(crate) struct Sounds {
     pub(super) offered: SoundFiles,
     /// The latest contents of each file that an input names.
     kept: BTreeMap<String, Arc<Sound>>,
-    /// For each input that plays a file: the file's name, and the contents that it began on.
-    playing: BTreeMap<String, (String, Weak<Sound>)>,
+    /// The file of each input that has one.
+    playing: BTreeMap<String, String>,
 }
 
 impl Sounds {
@@ -35,32 +35,24 @@ impl Sounds {
         Ok(Some(signal.clone()))
     }
 
-    /// Keeps the sound that a step needs, and lets go of one that it leaves unused. Returns whether the
-    /// step names an input's file again and finds other contents in it.
-    pub(super) fn follow(&mut self, step: &Step) -> bool {
-        let (input, file) = match step {
-            Step::Put { object, settings, .. } => {
-                let names_file = settings.as_ref().is_none_or(|all| all.iter().any(|setting| setting.key == "file"));
-                match object.params.word("file") {
-                    Some(_) if !names_file => return false,
-                    file => (&object.name, file),
+    /// Keeps the sound that a step needs, and lets go of one that it leaves unused.
+    pub(super) fn follow(&mut self, step: &Step) {
+        let old = match step {
+            Step::Put { object, .. } => match object.params.word("file") {
+                Some(file) => {
+                    if let Some(Ok(sound)) = self.offered.get(file) {
+                        self.kept.insert(file.to_owned(), sound.clone());
+                    }
+                    self.playing.insert(object.name.clone(), file.to_owned()).filter(|old| old != file)
                 }
-            }
-            Step::Remove(name) => (name, None),
-            _ => return false,
+                None => self.playing.remove(&object.name),
+            },
+            Step::Remove(name) => self.playing.remove(name),
+            _ => None,
         };
-        let old = self.playing.remove(input);
-        let mut has_changed = false;
-        if let Some((file, sound)) = file.and_then(|file| Some((file, self.sound(file).ok()?.clone()))) {
-            let contents = Arc::downgrade(&sound);
-            has_changed = old.as_ref().is_some_and(|(name, began)| name == file && !began.ptr_eq(&contents));
-            self.playing.insert(input.clone(), (file.to_owned(), contents));
-            self.kept.insert(file.to_owned(), sound);
-        }
-        if let Some((file, _)) = old.filter(|(file, _)| self.playing.values().all(|(other, _)| other != file)) {
+        if let Some(file) = old.filter(|file| self.playing.values().all(|other| other != file)) {
             self.kept.remove(&file);
         }
-        has_changed
     }
 
     fn sound(&self, file: &str) -> Result<&Arc<Sound>, Error> {
@@ -68,5 +60,14 @@ impl Sounds {
             Some(read) => read.as_ref().map_err(Error::clone),
             None => self.kept.get(file).ok_or_else(|| Error::new(format!("file {} has not been read", shown(file)))),
         }
+    }
+}
+
+impl Step {
+    /// Whether it plays a file from the start: it defines an input that has one, or gives it one.
+    pub(super) fn starts_file(&self) -> bool {
+        let Self::Put { object, settings, .. } = self else { return false };
+        let names_file = settings.as_ref().is_none_or(|all| all.iter().any(|setting| setting.key == "file"));
+        names_file && object.params.given("file")
     }
 }

@@ -18,6 +18,8 @@ const LAST: u8 = 0x80;
 const MOST_BLOCKS: usize = 10_000;
 /// More than any file within the limit on samples takes. It bounds the search for a frame in rubbish.
 const MOST_BYTES: u64 = 5 * MOST_SAMPLES;
+/// In a frame's header, the channel assignments from this one on code a difference of left and right.
+const FIRST_JOINT_STEREO: u8 = 8;
 const ID3V1_BYTES: u64 = 128;
 
 /// `first` is where the metadata begins.
@@ -31,6 +33,7 @@ pub(super) fn decode(file: File, first: u64, samplerate: u32) -> Result<Tracks, 
     let (parameters, stream) = stream.ok_or_else(|| Fault::damaged("its header is incomplete"))?;
     let channels = parameters.channels.as_ref().map_or(0, |channels| channels.count());
     let mut tracks = Tracks::new(channels, parameters.sample_rate.unwrap_or(0), samplerate)?;
+    let is_widest = parameters.bits_per_sample == Some(32);
     let claimed = stream.num_frames.unwrap_or(0);
     tracks.check_length(claimed)?;
 
@@ -47,6 +50,10 @@ pub(super) fn decode(file: File, first: u64, samplerate: u32) -> Result<Tracks, 
         // The reader passes over a frame that fails its checksum, which would shift all that follows.
         if packet.pts.get() as u64 != tracks.frames() {
             return Err(Fault::damaged(format_args!("a part at {:.3} s cannot be decoded", tracks.seconds())));
+        }
+        // The difference between two such channels takes 33 bits, which the decoder cannot hold.
+        if is_widest && packet.data.get(3).is_some_and(|byte| byte >> 4 >= FIRST_JOINT_STEREO) {
+            return Err(Fault::WideStereo);
         }
         decoder.decode(&packet)?.copy_to_vec_interleaved(&mut interleaved);
         tracks.extend(&interleaved)?;

@@ -15,6 +15,7 @@ pub(super) enum Fault {
     /// With what it is, if that is known.
     Format(Option<&'static str>),
     Encoding(String),
+    WideStereo,
     Damaged(String),
     Rate(u32),
     NotFinite {
@@ -35,9 +36,11 @@ impl Fault {
 
 impl From<io::Error> for Fault {
     fn from(error: io::Error) -> Self {
-        match error.kind() {
-            io::ErrorKind::UnexpectedEof => Self::damaged("it ends too soon"),
-            _ => Self::Unreadable(error),
+        // The decoders report running out of bytes in this way too.
+        if error.raw_os_error().is_some() {
+            Self::Unreadable(error)
+        } else {
+            Self::damaged("a part of it ends too soon")
         }
     }
 }
@@ -59,6 +62,7 @@ impl fmt::Display for Fault {
             Self::Format(Some(kind)) => write!(f, "is {kind}; convert it to WAV, AIFF or FLAC"),
             Self::Format(None) => write!(f, "is not a sound file of a known kind; allowed: WAV, AIFF or FLAC"),
             Self::Encoding(kind) => write!(f, "holds {kind}; export it as PCM or float, in WAV, AIFF or FLAC"),
+            Self::WideStereo => write!(f, "is 32-bit FLAC in joint stereo; export it with 24 bits, or as WAV"),
             Self::Damaged(how) => write!(f, "is damaged ({how}); copy or export it again"),
             Self::Rate(rate) => write!(f, "has a sample rate of {rate} Hz; export it at 1 to {HIGHEST_RATE} Hz"),
             Self::NotFinite { track, seconds } => write!(
