@@ -31,6 +31,8 @@ install_clients() {
     # Older releases ship jack_rec with the server.
     need jack_rec jack-example-tools
     need oscsend liblo-tools
+    need sox sox
+    need flac flac
     PATH=$PATH:/usr/sbin need ip iproute2
 }
 

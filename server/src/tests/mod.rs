@@ -7,6 +7,7 @@ mod networks;
 mod playing;
 mod realtime;
 mod refusals;
+mod sounds;
 mod tuning;
 
 use thrum_protocol::{Command, Error, Patch};
