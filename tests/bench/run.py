@@ -18,6 +18,7 @@ from pathlib import Path
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent.parent
 STRINGS = HERE / "strings.yaml"
+PLATES = HERE / "plates.yaml"
 
 
 @dataclass
@@ -99,20 +100,27 @@ def benchmark(thrum: Path, ness: Path | None, rounds: int, folder: Path) -> None
     tenfold.write_text(chain_of_copies(10))
     simd = json.loads(subprocess.check_output([thrum, "check", STRINGS, "--json"]))["simd"]
 
-    def render(patch: Path, seconds: float) -> list[str | Path]:
-        return [thrum, "render", patch, "--threads", "1", "--duration", str(seconds), "-o", folder / "out.wav"]
+    def render(patch: Path, seconds: float, threads: int = 1) -> list[str | Path]:
+        return [thrum, "render", patch, f"--threads={threads}", f"--duration={seconds}", "-o", folder / "out.wav"]
 
-    def rendering(patch: Path, seconds: float, **environment: str) -> Job:
-        return Job(lambda: elapsed(render(patch, seconds), folder, **environment) / seconds)
+    def rendering(patch: Path, seconds: float, threads: int = 1, **environment: str) -> Job:
+        return Job(lambda: elapsed(render(patch, seconds, threads), folder, **environment) / seconds)
+
+    def baseline(job: str, seconds: float) -> Job:
+        return Job(lambda: float(subprocess.check_output([yardstick, job, str(seconds)])))
 
     # Each round runs every job, so that a busy spell of the machine falls on all of them.
     jobs = {
-        "yardstick": Job(lambda: float(subprocess.check_output([yardstick, "strings", "10"]))),
+        "yardstick": baseline("strings", 10),
         "strings": rendering(STRINGS, 10),
         "tenfold": rendering(tenfold, 10),
+        "yardstick plates": baseline("plates", 1),
+        "plates": rendering(PLATES, 2),
+        "plates on two": rendering(PLATES, 2, threads=2),
     }
     if simd == "avx512":
         jobs["avx2"] = rendering(STRINGS, 10, THRUM_SIMD="avx2")
+        jobs["avx2 plates"] = rendering(PLATES, 2, THRUM_SIMD="avx2")
     if ness:
         write_ness_files(folder, 1)
         jobs["ness"] = Job(lambda: elapsed([ness, "-i", "instrument.m", "-s", "score.m", "-max_threads", "1"], folder))
@@ -130,8 +138,17 @@ def benchmark(thrum: Path, ness: Path | None, rounds: int, folder: Path) -> None
         rows.append(("thrum, strings, avx2", jobs["avx2"].cost(), f"{base.over(jobs['avx2'])} the yardstick's", ""))
     if "ness" in jobs:
         rows.append(("NESS, strings", jobs["ness"].cost(), f"{jobs['ness'].over(strings)} thrum's cost", "20x or more"))
+    base, plates, shared = jobs["yardstick plates"], jobs["plates"], jobs["plates on two"]
+    rows += [
+        ("yardstick, plates", base.cost(), "", ""),
+        (f"thrum, plates, {simd}", plates.cost(), f"{base.over(plates)} the yardstick's speed", "3x or more"),
+        ("plates on two threads", shared.cost(), f"{plates.over(shared)} the speed on one", "1.6x or more"),
+    ]
+    if narrow := jobs.get("avx2 plates"):
+        rows.append(("thrum, plates, avx2", narrow.cost(), f"{base.over(narrow)} the yardstick's", ""))
     if platform.system() == "Linux":
         rows.append(("memory, strings", f"{peak_megabytes(render(STRINGS, 10)):.1f} MB", "", "under 30 MB"))
+        rows.append(("memory, plates", f"{peak_megabytes(render(PLATES, 2)):.1f} MB", "", "under 40 MB"))
     print(f"{processor()}; medians of {rounds} rounds, with quartiles")
     for row in [("job", "cost", "ratio", "target"), *rows]:
         print("{:26}{:14}{:46}{}".format(*row))

@@ -48,7 +48,8 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
 
     let mut out = std::io::stdout().lock();
     if args.json {
-        let entry = |cost: &Cost| json!({"type": cost.kind, "cells": cost.cells, "bytes": cost.bytes, "load": cost.load});
+        let entry =
+            |cost: &Cost| json!({"type": cost.kind, "cells": cost.cells, "bytes": cost.bytes, "load": cost.load});
         let objects: Map<_, _> = costs.iter().map(|cost| (cost.name.clone(), entry(cost))).collect();
         let report = json!({
             "objects": objects, "cells": cells, "bytes": bytes, "samplerate": samplerate as u64, "channels": channels,

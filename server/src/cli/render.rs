@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::builder::RangedU64ValueParser;
 
 use super::Compute;
+use crate::engine::Pool;
 use crate::render::{self, Piece, Sinks};
 use crate::scene::{MOST_CHANNELS, Options};
 
@@ -16,7 +17,7 @@ pub(super) struct Args {
     /// The WAV file to write, in 32-bit float
     #[arg(short, long, value_name = "OUT.wav")]
     output: PathBuf,
-    /// Seconds to render [default: the score's or the patch's, or 4 past the last event]
+    /// Seconds to render [default: the score's or the patch's, or 4 past the last event or sound file]
     #[arg(long, value_name = "S", value_parser = seconds)]
     duration: Option<f64>,
     /// Samples a second [default: the patch's, or 48000]
@@ -50,20 +51,17 @@ fn seconds(text: &str) -> Result<f64, String> {
 
 pub(super) fn run(args: Args) -> anyhow::Result<()> {
     args.compute.check()?;
-    let sources = [Some(&args.patch), args.score.as_ref()].map(|file| file.and_then(|file| file.canonicalize().ok()));
-    for sink in [Some(&args.output), args.energy.as_ref()].into_iter().flatten() {
-        let is_source = sink.canonicalize().is_ok_and(|sink| sources.contains(&Some(sink)));
-        anyhow::ensure!(!is_source, "{} is being read; write to another file", sink.display());
-    }
     anyhow::ensure!(args.energy.as_ref() != Some(&args.output), "--energy and --output name the same file");
 
     let is_wav = args.output.extension().is_none_or(|ending| ending.eq_ignore_ascii_case("wav"));
     anyhow::ensure!(is_wav, "render writes WAV, so {} should end in .wav", args.output.display());
 
-    let piece = Piece::read(&args.patch, args.score.as_deref())?;
+    let piece = Piece::read_at(&args.patch, args.score.as_deref(), args.samplerate.map(f64::from))?;
+    for sink in [Some(&args.output), args.energy.as_ref()].into_iter().flatten() {
+        anyhow::ensure!(!piece.reads(sink), "{} is being read; write to another file", sink.display());
+    }
     let own = piece.options(args.raw);
     let options = Options {
-        samplerate: args.samplerate.map_or(own.samplerate, f64::from),
         channels: args.channels.unwrap_or(own.channels),
         lossless: args.lossless,
         metered: args.energy.is_some(),
@@ -72,6 +70,7 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
     let duration = args.duration.unwrap_or_else(|| piece.duration());
     let unreached = piece.unreached(duration).filter(|_| args.duration.is_none());
     let mut renderer = piece.renderer(options)?;
+    renderer.employ(Pool::new(args.compute.threads.count(), || {})?);
     let sinks = Sinks { sound: &args.output, energy: args.energy.as_deref() };
     render::write(&mut renderer, (duration * options.samplerate).round() as u64, args.block, &sinks)?;
     for warning in unreached.into_iter().chain(super::warnings(renderer.notices)) {

@@ -1,14 +1,23 @@
 //! A scene from a patch, and a patch from a scene.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
+use thrum_modules::Setup;
 use thrum_protocol::{Class, Command, Cue, Entry, Error, Patch, Setting, Value, check_name};
 
+use super::Scene;
 use super::model::{MOST_CHANNELS, Model};
+use super::object::Body;
 use super::resolve::Step;
-use super::{Cost, Scene};
+use crate::sound::SoundFiles;
 
 impl Scene {
+    /// Provides the sound files for the commands that follow, in place of any offered before. They
+    /// were read at the scene's sample rate.
+    pub(crate) fn offer(&mut self, sounds: SoundFiles) {
+        self.model.sounds.offered = sounds;
+    }
+
     /// Adds a patch's objects at the sample `at`, each name behind `prefix`. It is all or nothing, and
     /// the score is tried too. Returns the edits that were made, and the score.
     pub(crate) fn load(
@@ -45,10 +54,34 @@ impl Scene {
         }
     }
 
-    /// What each object costs, oldest first.
-    pub(crate) fn costs(&self) -> Vec<Cost> {
-        let objects = self.model.in_order().into_iter();
-        objects.map(|o| Cost { name: o.name.clone(), kind: o.kind(), cells: o.cells(), bytes: o.bytes() }).collect()
+    /// When, in seconds, the inputs that a patch's score leaves playing have been through their files
+    /// once. It is 0 if there are none, or if the patch has a mistake.
+    pub(crate) fn end_of_sounds(patch: &Patch, sounds: &SoundFiles, samplerate: f64) -> f64 {
+        if sounds.is_empty() {
+            return 0.0;
+        }
+        let mut model = Model::new(Setup::new(samplerate));
+        model.sounds.offered = sounds.clone();
+        let mut ends = BTreeMap::new();
+        let objects = patch.objects.iter().map(|entry| (0.0, &entry.command));
+        for (time, command) in objects.chain(patch.score.iter().map(|cue| (cue.time, &cue.command))) {
+            let Ok(steps) = model.resolve(command) else { return 0.0 };
+            for step in steps {
+                model.commit(&step);
+                match &step {
+                    Step::Put { object, .. } => match &object.body {
+                        Body::Input(Some(signal)) if step.starts_file() => {
+                            ends.insert(object.name.clone(), time + signal.len() as f64 / samplerate);
+                        }
+                        Body::Input(None) => drop(ends.remove(&object.name)),
+                        _ => {}
+                    },
+                    Step::Remove(name) => drop(ends.remove(name)),
+                    _ => {}
+                }
+            }
+        }
+        ends.into_values().fold(0.0, f64::max)
     }
 
     /// The patch's `channels`, or else the highest that its outputs use, and at least two.

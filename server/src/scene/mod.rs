@@ -3,6 +3,7 @@
 //! A command is first resolved against the [`Model`] into steps, which is where it can fail. The steps
 //! then change the model, and the [`Stage`] builds what they need and tells the engine.
 
+mod costs;
 mod files;
 mod model;
 mod object;
@@ -17,6 +18,7 @@ mod vocabulary;
 use thrum_modules::Setup;
 use thrum_protocol::{Command, Error, Setting};
 
+pub(crate) use self::costs::Cost;
 pub(crate) use self::model::MOST_CHANNELS;
 use self::model::Model;
 use self::resolve::Step;
@@ -55,14 +57,6 @@ pub(crate) enum Notice {
     Dropped(u64),
 }
 
-/// What an object costs.
-pub(crate) struct Cost {
-    pub name: String,
-    pub kind: &'static str,
-    pub cells: usize,
-    pub bytes: usize,
-}
-
 pub(crate) struct Scene {
     model: Model,
     stage: Stage,
@@ -91,6 +85,7 @@ impl Scene {
         for step in steps {
             edits.extend(step.as_edit());
             let old = self.model.commit(&step);
+            self.model.sounds.follow(&step);
             self.stage.perform(&self.model, &step, old.as_deref(), at);
         }
         edits

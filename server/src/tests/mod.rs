@@ -10,6 +10,7 @@ mod rates;
 mod realtime;
 mod refusals;
 mod sends;
+mod sounds;
 mod threads;
 mod tuning;
 

@@ -9,7 +9,7 @@ mod parts;
 use std::collections::{BTreeMap, BTreeSet};
 
 use thrum_modules::{Knobs, Rate, Setup};
-use thrum_protocol::{Class, Setting, quote};
+use thrum_protocol::{Class, quote};
 
 use super::model::Model;
 use super::object::{Body, Object};
@@ -62,14 +62,14 @@ impl Stage {
     /// `model` has taken the step already, and `old` is the object that it changed or removed.
     pub(super) fn perform(&mut self, model: &Model, step: &Step, old: Option<&Object>, at: u64) {
         match step {
-            Step::Put { object, settings, pace, .. } => {
+            Step::Put { object, pace, .. } => {
                 // A ramp past the last channel is the way to circle a ring.
                 if !matches!(pace, Pace::Ramp(_)) {
                     self.warn_of_channel(object);
                 }
                 match old {
                     None => self.introduce(model, object, at),
-                    Some(old) => self.reshape(model, old, object, settings.as_deref(), *pace, at),
+                    Some(old) => self.reshape(model, old, step, at),
                 }
             }
             Step::Remove(name) => {
@@ -122,22 +122,11 @@ impl Stage {
         }
     }
 
-    /// `settings` are the keys of a `set`, or nothing for a definition.
-    fn reshape(
-        &mut self,
-        model: &Model,
-        old: &Object,
-        new: &Object,
-        settings: Option<&[Setting]>,
-        pace: Pace,
-        at: u64,
-    ) {
+    fn reshape(&mut self, model: &Model, old: &Object, step: &Step, at: u64) {
+        let &Step::Put { object: ref new, ref settings, pace, .. } = step else { return };
         let Placed { id, edited, room, .. } = self.placed[&new.name];
         let mut at = self.put_off(at, edited);
-        let outgrown = new.least_room() > room;
-        // A file starts again when its input is sent again, or is given a file.
-        let restarts = matches!(new.body, Body::Input(Some(_)))
-            && settings.is_none_or(|settings| settings.iter().any(|setting| setting.key == "file"));
+        let (outgrown, restarts) = (new.least_room() > room, step.starts_file());
         if restarts || needs_new_part(old, new, pace) || outgrown && new.design().is_none() {
             let attached: Vec<_> =
                 model.attached_to(&new.name).into_iter().map(|other| (other, self.placed[&other.name].id)).collect();
@@ -160,7 +149,7 @@ impl Stage {
             Pace::Smooth | Pace::Ramp(_) => (SMOOTHING, true),
         };
         let turn = |Knobs { values, keys, .. }| {
-            let named = keys.map(|key| settings.into_iter().flatten().any(|setting| setting.key == key));
+            let named = keys.map(|key| settings.iter().flatten().any(|setting| setting.key == key));
             Turn { values, named, length: self.samples(seconds), smoothing }
         };
         let placed = &self.placed[&new.name];
