@@ -66,12 +66,13 @@ class Server:
 class Jack:
     """In synchronous mode it waits for slow clients, so a busy machine loses time but no samples."""
 
-    def __init__(self, name=None):
+    def __init__(self, name=None, priority=None):
+        self.urgency = f"--realtime --realtime-priority {priority}" if priority else "--no-realtime"
         self.name = name or f"thrum-test-{uuid.uuid4().hex[:8]}"
         self.env = environment(self.name)
 
     def __enter__(self):
-        server = f"jackd --name {self.name} --no-realtime --sync --timeout 2000"
+        server = f"jackd --name {self.name} {self.urgency} --sync --timeout 2000"
         driver = f"-d dummy --rate {SAMPLERATE} --period 256 --playback 16 --capture 2"
         self.process = self.start(*server.split(), *driver.split())
         try:

@@ -68,11 +68,11 @@ pub struct Bowing {
 }
 
 impl Bowing {
-    /// For a string of this impedance in kg/s: near the bridge, with a fifth of Schelleng's greatest force.
+    /// For a string of this impedance in kg/s: near the bridge, with 0.3 of Schelleng's greatest force.
     pub(crate) fn of_string(impedance: f64) -> Self {
-        let (from_bridge, velocity) = (0.13, 0.3);
+        let (from_bridge, velocity) = (0.135, 0.3);
         let greatest = 2.0 * impedance * velocity / (from_bridge * (STICKING - SLIDING));
-        Self { point: [1.0 - from_bridge, 0.5, 0.5], force: 0.2 * greatest, velocity }
+        Self { point: [1.0 - from_bridge, 0.5, 0.5], force: 0.3 * greatest, velocity }
     }
 
     /// For a body whose modes sound one at a time. A mode grows until it moves as fast as the bow, at a

@@ -6,8 +6,9 @@ use thrum_modules::Body;
 use super::island::Index;
 use super::{Feed, Hand, Id, Island, Layout, Link, Member, Pickup, Player, Span};
 
-/// The least work in a span, in nanoseconds beside the dearest island's, that repays waking other threads.
-const WORTH_SHARING: f64 = 40_000.0;
+/// The least work beside the dearest island's, in nanoseconds for a sample and for a span, that repays
+/// waking other threads and the risk of waiting for one.
+const WORTH_SHARING: (f64, f64) = (1500.0, 60_000.0);
 
 pub(crate) enum Part {
     Module(Body, Box<Member>),
@@ -119,7 +120,7 @@ impl Plan {
             let wave = &mut self.islands[first..end];
             let costs = wave.iter().flatten().map(|island| island.cost());
             let (total, dearest) = costs.fold((0.0, 0.0), |(total, dearest), cost| (total + cost, cost.max(dearest)));
-            if hand.threads() > 1 && (total - dearest) * span.frames as f64 > WORTH_SHARING {
+            if hand.threads() > 1 && total - dearest > WORTH_SHARING.0.max(WORTH_SHARING.1 / span.frames as f64) {
                 self.queue.extend(wave.iter_mut().enumerate().filter_map(|(place, slot)| Some((place, slot.take()?))));
                 self.queue.sort_unstable_by(|a, b| b.1.cost().total_cmp(&a.1.cost()));
                 hand.each_at_once(&mut self.queue, |(_, island), hand| island.run(span, hand));

@@ -13,13 +13,13 @@ fn a_bowed_string_moves_as_helmholtz_found() {
     // Under the bow it goes along for 1 − β of each period, and slips back in the rest.
     for (pitch, rate) in [(65.0, 1), (110.0, 1), (220.0, 1), (440.0, 2)] {
         let yaml = format!(
-            "modules:\n  s: {{type: string, pitch: {pitch}, radius: 1e-4, t60: 3, t60_high: 0.7, rate: {rate}}}\n  b: {{type: bow, target: s, x: 0.87, velocity: 0.3}}\n\
-             outputs:\n  o: {{target: s, x: 0.87}}\n"
+            "modules:\n  s: {{type: string, pitch: {pitch}, radius: 1e-4, t60: 3, t60_high: 0.7, rate: {rate}}}\n  b: {{type: bow, target: s}}\n\
+             outputs:\n  o: {{target: s, x: 0.865}}\n"
         );
         let sound = render_raw(&yaml, 1.5).remove(0);
         let steady = during(&sound, 1.0, 1.5);
         let sticking = steady.iter().filter(|&&velocity| velocity > 0.0).count() as f64 / steady.len() as f64;
-        assert!((sticking - 0.87).abs() < 0.06, "{pitch} Hz sticks for {sticking}");
+        assert!((sticking - 0.865).abs() < 0.06, "{pitch} Hz sticks for {sticking}");
         let slips = steady.windows(2).filter(|pair| pair[0] > -0.7 && pair[1] <= -0.7).count() as f64;
         assert!((slips / (0.5 * pitch) - 1.0).abs() < 0.04, "{pitch} Hz slips {slips} times");
         assert!(cents(partial(steady, RATE, pitch).frequency, pitch).abs() < 10.0);
