@@ -16,11 +16,14 @@ mod line;
 mod loss;
 mod mass;
 mod material;
+mod membrane;
+mod plate;
 mod rate;
 mod registry;
 mod simd;
 mod site;
 mod string;
+mod surface;
 
 pub use actor::{Actor, Loads, Point, Quantity};
 pub use body::Body;

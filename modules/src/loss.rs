@@ -42,3 +42,27 @@ pub(crate) fn stiffness_for(angle: f64, drag: f64, friction: f64) -> f64 {
     let product = ((1.0 + drag) * (1.0 - drag - 2.0 * friction)).max(0.0);
     2.0 - 2.0 * friction - 2.0 * angle.cos() * product.sqrt()
 }
+
+/// σ₀k and σ₁k/h² for a grid whose σ₁ acts on the slope. `slope_share` is the fundamental's mean square
+/// slope over its mean square, and `wavenumber` gives a frequency's radians a cell.
+///
+/// Beside a free or clamped edge that slope is not the β² of the law, but about `β² + e·β`. So both are
+/// adjusted, to put the fundamental exactly on the law and the partials near 1 kHz close to it.
+pub(crate) fn on_slope(
+    [t60, t60_high]: [f64; 2],
+    pitch: f64,
+    slope_share: f64,
+    wavenumber: impl Fn(f64) -> f64,
+    setup: &Setup,
+) -> (f64, f64) {
+    let (fundamental, high) = (wavenumber(pitch), wavenumber(HIGH_FREQUENCY.max(4.0 * pitch)));
+    let low_rate = rate_per_step(t60, setup);
+    let rising = (rate_per_step(t60_high, setup) - low_rate).max(0.0) / wavenumber(HIGH_FREQUENCY).powi(2);
+    let rate = low_rate + rising * fundamental.powi(2);
+
+    let edge_effect = slope_share / fundamental - fundamental;
+    let adjusted = rising * (high + fundamental) / (high + fundamental + edge_effect);
+    // Some drag must remain, or a loose body would drift for ever.
+    let rising = adjusted.min((rate - 0.25 * low_rate) / slope_share);
+    (rate - rising * slope_share, rising)
+}

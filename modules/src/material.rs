@@ -10,7 +10,7 @@ pub(crate) struct Material {
 }
 
 /// Name, density (kg/m³), Young's modulus (Pa), Poisson's ratio. Woods are taken along the grain.
-const TABLE: [(&str, f64, f64, f64); 18] = [
+const TABLE: [(&str, f64, f64, f64); 19] = [
     ("steel", 7850.0, 2e11, 0.3),
     ("aluminium", 2700.0, 7e10, 0.35),
     ("brass", 8530.0, 1.1e11, 0.34),
@@ -23,6 +23,7 @@ const TABLE: [(&str, f64, f64, f64); 18] = [
     ("uranium", 19050.0, 2.08e11, 0.23),
     ("glass", 2500.0, 7e10, 0.22),
     ("nylon", 1140.0, 4e9, 0.4),
+    ("mylar", 1390.0, 4.9e9, 0.38),
     ("gut", 1300.0, 5e9, 0.4),
     ("spruce", 440.0, 1.1e10, 0.37),
     ("maple", 700.0, 1.26e10, 0.42),
@@ -54,9 +55,8 @@ pub(crate) const YOUNG: Key = Key::number("young", "Pa", "Young's modulus: how s
     .useful(1e9, 4e11)
     .log()
     .derived("the material's");
-pub(crate) const POISSON: Key = Key::number("poisson", "", "Poisson's ratio, which strings and bars do not feel")
-    .range(0.0, 0.499)
-    .derived("the material's");
+pub(crate) const POISSON: Key =
+    Key::number("poisson", "", "Poisson's ratio, which only plates feel").range(0.0, 0.499).derived("the material's");
 
 /// Naming a material forgets earlier values of the keys that it stands for.
 pub(crate) const PRESETS: &[(&str, &[&str])] = &[("material", &["density", "young", "poisson"])];
@@ -80,6 +80,11 @@ impl Material {
     /// The mass of a round rod, in kg.
     pub(crate) fn rod_mass(&self, radius: f64, length: f64) -> f64 {
         self.density * std::f64::consts::PI * radius * radius * length
+    }
+
+    /// κ = √(D/ρH) of a sheet, in m²/s.
+    pub(crate) fn sheet_stiffness(&self, thickness: f64) -> f64 {
+        thickness * (self.young / (12.0 * self.density * (1.0 - self.poisson.powi(2)))).sqrt()
     }
 
     pub(crate) fn settings(&self) -> [Setting; 3] {

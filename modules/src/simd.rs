@@ -2,7 +2,7 @@
 //! runs at any width and either precision.
 
 use aligned_vec::{ABox, AVec, ConstAlign};
-use fearless_simd::{Level, SimdFloatElement, f64x8, prelude::*, u64x8};
+use fearless_simd::{Level, SimdFloatElement, f32x4, f64x4, f64x8, prelude::*, u64x8};
 
 /// The best instruction set that this processor has. `THRUM_SIMD` can name a lesser one.
 pub(crate) fn level() -> Level {
@@ -34,11 +34,16 @@ pub(crate) fn levels() -> Vec<(&'static str, Level)> {
 
 /// The precision of a grid.
 pub(crate) trait Real: SimdFloatElement + From<f32> + Into<f64> + Send + Sync + 'static {
+    /// A vector of four, whatever the processor's own width.
+    type Four<S: Simd>: SimdFloat<S, Element = Self>;
+
     fn of(value: f64) -> Self;
     fn fused_mul_add(self, a: Self, b: Self) -> Self;
 }
 
 impl Real for f32 {
+    type Four<S: Simd> = f32x4<S>;
+
     #[inline(always)]
     fn fused_mul_add(self, a: Self, b: Self) -> Self {
         self.mul_add(a, b)
@@ -51,6 +56,8 @@ impl Real for f32 {
 }
 
 impl Real for f64 {
+    type Four<S: Simd> = f64x4<S>;
+
     #[inline(always)]
     fn fused_mul_add(self, a: Self, b: Self) -> Self {
         self.mul_add(a, b)

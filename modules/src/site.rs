@@ -1,4 +1,5 @@
-//! A point on a grid: four nodes and their weights.
+//! A point on a grid. On a line it is four nodes and their weights, and on a surface a [`Footprint`]
+//! packed into the same 32 bytes.
 //!
 //! Reading and pushing sites is a third of the work in a network of strings, so one bounds check here
 //! stands for all four nodes.
@@ -7,7 +8,7 @@
 use crate::simd::{Arithmetic, Real};
 
 /// A [`Point`](crate::Point) on one actor's present grid. It is stale once that actor is tuned.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Site {
     /// Reading and pushing use the same weights, so their rounding costs no energy.
     pub(crate) weights: [f32; 4],
@@ -19,7 +20,36 @@ pub struct Site {
     pub(crate) x: f32,
 }
 
+/// Four by four nodes of a surface. Its sixteen weights cost far less than a step, so they are not stored.
+#[derive(Clone, Copy)]
+pub(crate) struct Footprint {
+    /// The first column and row.
+    pub corner: [u16; 2],
+    /// How far the point lies from that node, in cells.
+    pub offset: [f32; 2],
+    /// The share of cubic weights. The rest are linear.
+    pub cubic: f32,
+    /// Multiplies every weight.
+    pub gain: f32,
+    /// The x and y that it stands for. Packing keeps 16 bits of each.
+    pub point: [f32; 2],
+}
+
+impl From<Footprint> for Site {
+    fn from(Footprint { corner: [column, row], offset: [across, along], cubic, gain, point }: Footprint) -> Self {
+        let [x, y] = point.map(|share| (share * f32::from(u16::MAX)).round() as u16);
+        Self { weights: [across, along, cubic, gain], slots: [column, row, x, y], reach: u16::MAX, ..Self::default() }
+    }
+}
+
 impl Site {
+    #[inline(always)]
+    pub(crate) fn footprint(&self) -> Footprint {
+        let ([across, along, cubic, gain], [column, row, x, y]) = (self.weights, self.slots);
+        let point = [x, y].map(|packed| f32::from(packed) / f32::from(u16::MAX));
+        Footprint { corner: [column, row], offset: [across, along], cubic, gain, point }
+    }
+
     pub(crate) fn new(x: f64, node: usize, weights: [f32; 4], slot: impl Fn(usize) -> usize) -> Self {
         let slots = [0, 1, 2, 3].map(|offset| slot(node + offset) as u16);
         Self { weights, slots, reach: slots.into_iter().fold(0, u16::max), node: node as u16, x: x as f32 }

@@ -1,0 +1,274 @@
+//! A plate or membrane as the engine sees it.
+
+use std::any::Any;
+use std::cell::Cell;
+
+use fearless_simd::dispatch;
+
+use super::carry::Bench;
+use super::grid::Grid;
+use super::kernel::Scheme;
+use super::mesh::Mesh;
+use super::rigid::{Plane, Rigid};
+use super::step::{State, Stepper, most_strips};
+use super::{Shape, touch};
+use crate::actor::STRAY;
+use crate::simd::{Aligned, Real, zeros};
+use crate::{Actor, Crew, Excitation, Gesture, Loads, Point, Quantity, Setup, Site, Values};
+
+pub(super) struct Surface<R> {
+    pub grid: Grid,
+    pub mesh: Mesh<R>,
+    pub state: State<R>,
+    pub rigid: Rigid,
+    pub stepper: Stepper<R>,
+    pub setup: Setup,
+    scheme: Scheme<R>,
+    /// An inner node's increment for each newton: k²/ρHh²(1 + σ₀k).
+    give: f64,
+    room: usize,
+    /// Lent to whatever needs it, since even measuring the energy does.
+    bench: Cell<Option<Box<Bench<R>>>>,
+    marked: (State<R>, Rigid),
+    /// If it is metered, its increments and its rigid motion before the last step.
+    before: (Aligned<R>, Rigid),
+}
+
+impl<R: Real> Surface<R> {
+    pub(super) fn bytes(room: usize, setup: &Setup) -> usize {
+        let fields = (6 + usize::from(setup.metered)) * room * size_of::<R>();
+        size_of::<Self>() + fields + Mesh::<R>::bytes(room) + Stepper::<R>::bytes(room) + Bench::<R>::bytes(room)
+    }
+
+    pub(super) fn new(grid: Grid, room: usize, setup: Setup) -> Self {
+        let mut surface = Self {
+            grid,
+            mesh: Mesh::new(&grid.layout, grid.shape.poisson, room, setup.simd),
+            state: State::new(room),
+            rigid: Rigid::default(),
+            stepper: Stepper::new(room),
+            setup,
+            scheme: Scheme::default(),
+            give: 0.0,
+            room,
+            bench: Cell::new(Some(Box::new(Bench::new(room)))),
+            marked: (State::new(room), Rigid::default()),
+            before: (zeros(if setup.metered { room } else { 0 }), Rigid::default()),
+        };
+        surface.set_grid(grid);
+        surface
+    }
+
+    pub(super) fn set_grid(&mut self, grid: Grid) {
+        (self.grid, self.scheme) = (grid, Scheme::new(grid.bending, grid.tension, grid.drag, grid.friction));
+        self.give = 1.0 / (grid.energy_unit(&self.setup) * (1.0 + grid.drag));
+    }
+
+    fn is_loose(&self) -> bool {
+        self.grid.layout.form.is_loose()
+    }
+
+    fn increment(&self, site: &Site) -> f64 {
+        let print = site.footprint();
+        let apart = if self.is_loose() { self.rigid.apart.increment.dot(self.grid.layout.levers(&print)) } else { 0.0 };
+        self.mesh.read(&print, &self.state.increments) + apart
+    }
+
+    /// A port advances by the mean of its increments before and after a step.
+    fn step_with(&mut self, sites: &[Site], advances: &mut [f64], crew: Option<&dyn Crew>) {
+        let len = self.grid.layout.len();
+        if self.setup.metered {
+            self.before.0[..len].copy_from_slice(&self.state.increments[..len]);
+            self.before.1 = self.rigid;
+        }
+        sites.iter().zip(&mut *advances).for_each(|(site, advance)| *advance = self.increment(site));
+        match crew {
+            Some(crew) => self.stepper.step_shared(&self.mesh, &self.scheme, &mut self.state, crew),
+            None => self.stepper.step(&self.mesh, &self.scheme, &mut self.state),
+        }
+        if self.is_loose() && self.rigid.step(self.scheme.slowing.into()) {
+            self.clear();
+        }
+        sites.iter().zip(advances).for_each(|(site, advance)| *advance = 0.5 * (*advance + self.increment(site)));
+    }
+
+    /// Takes all rigid motion out of the grid.
+    fn clear(&mut self) {
+        self.rigid = self.rigid.gathered();
+        self.state.fields(self.grid.layout.len()).into_iter().for_each(|field| self.mesh.clear(field));
+    }
+
+    fn measure(&self, measure: impl FnOnce(&mut Bench<R>) -> f64) -> f64 {
+        let mut bench = self.bench.take();
+        let result = bench.as_deref_mut().map_or(0.0, measure);
+        self.bench.set(bench);
+        result
+    }
+}
+
+impl<R: Real> Actor for Surface<R> {
+    fn site(&self, point: Point) -> Site {
+        self.grid.layout.footprint(point).into()
+    }
+
+    fn mobility(&self, a: &Site, b: &Site) -> f64 {
+        0.5 * self.give * self.mesh.overlap(&a.footprint(), &b.footprint())
+    }
+
+    fn step(&mut self, sites: &[Site], advances: &mut [f64]) {
+        self.step_with(sites, advances, None);
+    }
+
+    fn step_shared(&mut self, sites: &[Site], advances: &mut [f64], crew: &dyn Crew) {
+        self.step_with(sites, advances, Some(crew));
+    }
+
+    fn can_share(&self) -> bool {
+        most_strips(&self.grid.layout) > 1
+    }
+
+    fn cost(&self) -> f64 {
+        let each = if self.grid.layout.form.bends { 0.06 } else { 0.05 } * size_of::<R>() as f64;
+        60.0 + each * self.grid.layout.area() + 0.8 * self.mesh.spots.len() as f64 + 7.0 * self.mesh.runs.len() as f64
+    }
+
+    fn mark(&mut self) {
+        self.marked.0.copy_from(&self.state, self.grid.layout.len());
+        self.marked.1 = self.rigid;
+    }
+
+    fn rewind(&mut self) {
+        self.state.copy_from(&self.marked.0, self.grid.layout.len());
+        self.rigid = self.marked.1;
+    }
+
+    fn push(&mut self, sites: &[Site], forces: &[f64]) {
+        for (site, &force) in sites.iter().zip(forces) {
+            let (print, kick) = (site.footprint(), self.give * force);
+            self.mesh.spread(&print, kick, &mut self.state.increments);
+            if self.is_loose() {
+                let start = self.mesh.moved_by(self.grid.layout.levers(&print) * kick);
+                self.rigid.within.increment = self.rigid.within.increment + start;
+            }
+        }
+    }
+
+    fn read(&self, site: &Site, quantity: Quantity) -> f64 {
+        match quantity {
+            Quantity::Velocity => self.increment(site) * self.setup.samplerate,
+            Quantity::Displacement => {
+                let print = site.footprint();
+                let apart = self.rigid.apart.displacement.dot(self.grid.layout.levers(&print));
+                self.mesh.read(&print, &self.state.displacements) + 0.5 * self.increment(site) + apart
+            }
+        }
+    }
+
+    fn drift(&self, site: &Site, quantity: Quantity) -> f64 {
+        if !self.is_loose() {
+            return 0.0;
+        }
+        let (flight, levers) = (self.rigid.gathered().apart, self.grid.layout.levers(&site.footprint()));
+        match quantity {
+            Quantity::Velocity => flight.increment.dot(levers) * self.setup.samplerate,
+            Quantity::Displacement => flight.position().dot(levers),
+        }
+    }
+
+    fn full_scale(&self, quantity: Quantity) -> f64 {
+        touch::full_scale(self.grid.layout.form, &self.grid.shape, quantity)
+    }
+
+    fn excitation(&self, knobs: &Values, gesture: Gesture) -> Excitation {
+        touch::excitation(self.grid.layout.form, &Shape::from_knobs(knobs), gesture)
+    }
+
+    fn tune(&mut self, knobs: &Values, settled: bool, loads: Loads<'_>) {
+        let to = self.grid.next(&Shape::from_knobs(knobs), settled, self.room, &self.setup);
+        let share = loads.gain(self.grid.shape.mass, to.shape.mass);
+        let mut bench = self.bench.take();
+        if let Some(bench) = &mut bench {
+            self.carry(bench, to, loads, share);
+        }
+        self.bench.set(bench);
+    }
+
+    fn inherit(&mut self, old: &dyn Actor, loads: Loads<'_>) {
+        let Some(old) = (old as &dyn Any).downcast_ref::<Self>() else { return };
+        let mut benches = [self.bench.take(), old.bench.take()];
+        if let [Some(own), Some(other)] = &mut benches {
+            self.succeed([own, other], old, loads);
+        }
+        let [own, other] = benches;
+        self.bench.set(own);
+        old.bench.set(other);
+    }
+
+    fn recall(&mut self) {
+        let [centre, across, along] = self.rigid.gathered().apart.position().0.map(f64::abs);
+        if centre + 0.5 * (across + along) > STRAY {
+            self.clear();
+            self.rigid.apart.displacement = self.rigid.apart.increment * -0.5;
+        }
+    }
+
+    fn level(&mut self, pivot: &Site) {
+        if self.is_loose() {
+            let position = self.rigid.gathered().apart.position();
+            let level = Plane([position.dot(self.grid.layout.levers(&pivot.footprint())), 0.0, 0.0]);
+            self.rigid.apart.displacement = self.rigid.apart.displacement + (level - position);
+        }
+    }
+
+    fn scale(&mut self, gain: f64) {
+        // f32 would round a gain near 1, so take away the small share that is lost.
+        let loss = R::of(1.0 - gain);
+        dispatch!(self.setup.simd, _ => for field in self.state.fields(self.grid.layout.len()) {
+            field.iter_mut().for_each(|value| *value -= loss * *value);
+        });
+        self.rigid.scale(gain);
+    }
+
+    fn reset(&mut self) {
+        self.state.fields(self.grid.layout.len()).into_iter().for_each(|field| field.fill(R::default()));
+        self.before.0.fill(R::default());
+        (self.rigid, self.before.1) = Default::default();
+    }
+
+    fn activity(&self) -> f64 {
+        let (increments, flight) = (&self.state.increments, self.rigid.apart.increment);
+        let sum = self.mesh.dot(increments, increments) + self.mesh.dot_planes(flight, flight);
+        sum / self.grid.layout.area() * (self.setup.samplerate / self.full_scale(Quantity::Velocity)).powi(2)
+    }
+
+    fn energy(&self) -> f64 {
+        self.measure(|bench| {
+            let motion = self.centre(bench);
+            let flight = motion.rigid.apart.increment;
+            let sum = motion.kinetic() + motion.potential + 0.5 * self.mesh.dot_planes(flight, flight);
+            self.grid.energy_unit(&self.setup) * sum
+        })
+    }
+
+    fn dissipated(&self) -> f64 {
+        let (mesh, half) = (&self.mesh, R::of(0.5));
+        self.measure(|bench| {
+            let ends = self.state.increments[..mesh.layout.len()].iter().zip(&*self.before.0);
+            bench
+                .motion
+                .increments
+                .iter_mut()
+                .zip(ends)
+                .for_each(|(mean, (&after, &before))| *mean = half * (after + before));
+            bench.apply_to_increments(mesh);
+            let [square, rubbing] =
+                [&bench.motion.increments, &bench.slope].map(|field| mesh.dot(&bench.motion.increments, field));
+            // The grid's own sum holds the rigid motion that is still in it.
+            let (now, before) = (&self.rigid, &self.before.1);
+            let within = (now.within.increment + before.within.increment) * 0.5;
+            let whole = within + (now.apart.increment + before.apart.increment) * 0.5;
+            let square = square + mesh.dot_planes(whole, whole) - mesh.dot_planes(within, within);
+            self.grid.energy_unit(&self.setup) * (2.0 * self.grid.drag * square + self.grid.friction * rubbing)
+        })
+    }
+}

@@ -1,0 +1,146 @@
+//! The design that a plate or membrane becomes, and what is refused.
+
+use std::f64::consts::TAU;
+
+use thrum_protocol::{Error, Setting};
+
+use super::actor::Surface;
+use super::grid::Grid;
+use super::{Form, Shape, touch};
+use crate::line::figure;
+use crate::{Body, Design, Excitation, Gesture, Knobs, Point, Quantity, Setup};
+
+/// Past this, a second of sound takes most of a minute.
+const MOST_CELLS: usize = 4_000_000;
+
+/// The most that one side may be longer than the other.
+const LONGEST_ASPECT: f64 = 100.0;
+
+/// How far outside a disc a point may lie, as a share of its width: a point on the rim, to two places.
+const RIM_TOLERANCE: f64 = 0.0075;
+
+pub(crate) struct SurfaceDesign {
+    grid: Grid,
+    setup: Setup,
+    derived: Vec<Setting>,
+}
+
+impl SurfaceDesign {
+    /// Refuses a strip that is too narrow to be a surface.
+    pub(crate) fn check_aspect(aspect: f64) -> Result<(), Error> {
+        if aspect.max(aspect.recip()) <= LONGEST_ASPECT {
+            return Ok(());
+        }
+        Err(Error::new(format!(
+            "one of length and width is {} times the other; allowed: up to {LONGEST_ASPECT} times",
+            figure(aspect.max(aspect.recip()))
+        )))
+    }
+
+    pub(crate) fn boxed(
+        form: Form,
+        shape: Shape,
+        mut derived: Vec<Setting>,
+        setup: &Setup,
+    ) -> Result<Box<dyn Design>, Error> {
+        let (pitch, rate) = (figure(shape.pitch), setup.samplerate);
+        let [lower, higher] = if form.bends {
+            ["larger or thinner", "smaller or thicker"]
+        } else {
+            ["larger or slacker", "smaller or tighter"]
+        };
+        let stretch = shape.aspect.max(shape.aspect.recip()).sqrt();
+        let coarsest = Grid::fit(form, &shape, form.cells(shape.aspect, form.fewest_cells() as f64 * stretch), setup);
+        let fits =
+            |pitch: f64| TAU * pitch < 2.0 * rate && coarsest.refit(&Shape { pitch, ..shape }, setup).is_stable();
+        if !fits(shape.pitch) {
+            let mut pitches = (0..1000).map(|step| shape.pitch.min(rate / 3.0) * 0.99f64.powi(step));
+            return Err(Error::new(match pitches.find(|&pitch| fits(pitch)) {
+                Some(highest) => format!(
+                    "pitch {pitch} is too high for a grid at {rate} steps a second; allowed: up to {} Hz; \
+                     make it {lower}, or raise its rate",
+                    figure(highest * 0.999)
+                ),
+                None => format!("it is too lossy for a grid at {rate} steps a second; raise t60_high, or its rate"),
+            }));
+        }
+        let too_large = |cells: f64| {
+            Error::new(format!(
+                "at pitch {pitch} it needs about {} cells, and {MOST_CELLS} are allowed; make it {higher}, or lower its rate",
+                figure(cells)
+            ))
+        };
+        let estimate = form.coverage() * coarsest.finest_fineness().powi(2);
+        if estimate > 2.0 * MOST_CELLS as f64 {
+            return Err(too_large(estimate));
+        }
+        let grid = coarsest.finest(1.0, usize::MAX, setup);
+        if grid.layout.area() > MOST_CELLS as f64 {
+            return Err(too_large(grid.layout.area()));
+        }
+        derived.push(Setting::new("t60_high", shape.t60_high));
+        Ok(Box::new(Self { grid: if grid.is_stable() { grid } else { coarsest }, setup: *setup, derived }))
+    }
+}
+
+impl Design for SurfaceDesign {
+    fn knobs(&self) -> Knobs {
+        self.grid.shape.knobs()
+    }
+
+    fn form(&self) -> usize {
+        2 * self.grid.layout.form.edge as usize + usize::from(self.grid.layout.form.round)
+    }
+
+    fn cells(&self) -> usize {
+        self.grid.layout.area().round() as usize
+    }
+
+    fn room(&self) -> usize {
+        self.grid.layout.room()
+    }
+
+    fn bytes(&self, room: usize) -> usize {
+        if self.setup.precise() {
+            Surface::<f64>::bytes(room, &self.setup)
+        } else {
+            Surface::<f32>::bytes(room, &self.setup)
+        }
+    }
+
+    fn build(&self, room: usize) -> Body {
+        let room = room.max(self.room());
+        if self.setup.precise() {
+            Body::new(Surface::<f64>::new(self.grid, room, self.setup))
+        } else {
+            Body::new(Surface::<f32>::new(self.grid, room, self.setup))
+        }
+    }
+
+    fn derived(&self) -> Vec<Setting> {
+        self.derived.clone()
+    }
+
+    fn excitation(&self, gesture: Gesture) -> Excitation {
+        touch::excitation(self.grid.layout.form, &self.grid.shape, gesture)
+    }
+
+    fn full_scale(&self) -> f64 {
+        touch::full_scale(self.grid.layout.form, &self.grid.shape, Quantity::Velocity)
+    }
+
+    fn admits(&self, [x, y, _]: Point) -> Result<(), Error> {
+        if self.grid.layout.form.round && (x - 0.5).hypot(y - 0.5) > 0.5 + RIM_TOLERANCE {
+            return Err(Error::new("it is round; allowed: points within 0.5 of its centre, which is at x 0.5, y 0.5"));
+        }
+        Ok(())
+    }
+
+    fn natural_gesture(&self) -> Gesture {
+        Gesture::Strike
+    }
+
+    fn pickups(&self) -> [Point; 2] {
+        touch::pickups(self.grid.layout.form)
+    }
+}

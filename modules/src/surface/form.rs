@@ -1,0 +1,131 @@
+//! What a surface is: the form that it keeps, and the shape that glides.
+
+use std::f64::consts::PI;
+use std::fmt;
+
+use thrum_protocol::{Key, Setting};
+
+use crate::{Curve, Knobs, Values};
+
+const fn size(name: &'static str, help: &'static str) -> Key {
+    Key::number(name, "m", help).range(0.005, 100.0).log()
+}
+
+pub(crate) const LENGTH: Key = size("length", "Its side along x; makes it rectangular").useful(0.15, 1.5);
+pub(crate) const WIDTH: Key = size("width", "Its side along y; makes it rectangular").useful(0.15, 1.5);
+pub(crate) const RADIUS: Key = size("radius", "Makes it round").useful(0.08, 0.6);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Edge {
+    Pinned,
+    Clamped,
+    Free,
+    /// Free, with its corners pinned.
+    Corners,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Form {
+    pub round: bool,
+    pub edge: Edge,
+    /// A plate does, and a membrane does not.
+    pub bends: bool,
+}
+
+impl Form {
+    /// Whether the whole edge stands still.
+    pub(super) fn is_held(self) -> bool {
+        matches!(self.edge, Edge::Pinned | Edge::Clamped)
+    }
+
+    /// Whether it can drift and turn as a whole.
+    pub(super) fn is_loose(self) -> bool {
+        self.edge == Edge::Free
+    }
+
+    /// The share of its bounding box that it covers.
+    pub(super) fn coverage(self) -> f64 {
+        if self.round { 0.25 * PI } else { 1.0 }
+    }
+}
+
+/// An outline, in metres.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Extent {
+    Rectangle { length: f64, width: f64 },
+    Disc { radius: f64 },
+}
+
+impl Extent {
+    pub(crate) fn is_round(self) -> bool {
+        matches!(self, Self::Disc { .. })
+    }
+
+    pub(crate) fn area(self) -> f64 {
+        match self {
+            Self::Rectangle { length, width } => length * width,
+            Self::Disc { radius } => PI * radius * radius,
+        }
+    }
+
+    /// Its length over its width.
+    pub(crate) fn aspect(self) -> f64 {
+        match self {
+            Self::Rectangle { length, width } => length / width,
+            Self::Disc { .. } => 1.0,
+        }
+    }
+
+    pub(crate) fn settings(self) -> Vec<Setting> {
+        match self {
+            Self::Rectangle { length, width } => vec![Setting::new("length", length), Setting::new("width", width)],
+            Self::Disc { radius } => vec![Setting::new("radius", radius)],
+        }
+    }
+}
+
+impl fmt::Display for Extent {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Rectangle { length, width } => write!(formatter, "length {length}, width {width}"),
+            Self::Disc { radius } => write!(formatter, "radius {radius}"),
+        }
+    }
+}
+
+/// A surface's knobs: all that its motion depends on, but for its form. Its size is not among them,
+/// since the pitch fixes every speed as a share of it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Shape {
+    pub pitch: f64,
+    pub aspect: f64,
+    /// A plate's tension × area over its rigidity D.
+    pub tautness: f64,
+    pub poisson: f64,
+    /// Of the whole surface, in kg.
+    pub mass: f64,
+    pub t60: f64,
+    pub t60_high: f64,
+    /// A plate's κ/area, or a membrane's c/√area, in 1/s. It follows from the others, and only sets
+    /// the default touch.
+    pub pace: f64,
+}
+
+impl Shape {
+    pub(super) fn from_knobs(&[pitch, aspect, tautness, poisson, mass, t60, t60_high, pace, ..]: &Values) -> Self {
+        Self { pitch, aspect, tautness, poisson, mass, t60, t60_high, pace }
+    }
+
+    pub(super) fn knobs(&self) -> Knobs {
+        Knobs::new([
+            ("pitch", self.pitch, Curve::Log),
+            ("", self.aspect, Curve::Log),
+            ("", self.tautness, Curve::Log),
+            ("poisson", self.poisson, Curve::Linear),
+            ("", self.mass, Curve::Log),
+            ("t60", self.t60, Curve::Log),
+            ("t60_high", self.t60_high, Curve::Log),
+            ("", self.pace, Curve::Log),
+        ])
+    }
+}

@@ -1,0 +1,125 @@
+//! Points on a surface: their footprints, and the weights that both read and push.
+
+use super::Edge;
+use super::layout::{Layout, MARGIN};
+use super::mesh::Mesh;
+use super::rigid::Plane;
+use crate::Point;
+use crate::simd::Real;
+use crate::site::Footprint;
+
+/// Nearer to a disc's rim than this many cells, cubic weights would reach past its nodes.
+const SHALLOW: f64 = 1.5;
+
+impl Layout {
+    /// The footprint of a point. One outside a disc is brought to its rim.
+    pub(super) fn footprint(&self, point: Point) -> Footprint {
+        let point = [point[0], point[1]].map(|share| share.clamp(0.0, 1.0));
+        let mut arms = [0, 1].map(|axis| (point[axis] - 0.5) * self.cells[axis] as f64);
+        let (mut cubic, mut gain) = (1.0, 1.0);
+        if self.form.round {
+            let (radius, distance) = (self.half(0), (arms[0] * arms[0] + arms[1] * arms[1]).sqrt());
+            let reach = if self.form.is_held() { radius - SHALLOW } else { radius };
+            if distance > reach {
+                // Beside a held rim, every mode falls to nothing in the same way.
+                let fall = |distance: f64| (radius * radius - distance * distance).max(0.0);
+                if self.form.is_held() {
+                    gain = (fall(distance) / fall(reach)).powi(if self.form.edge == Edge::Clamped { 2 } else { 1 });
+                }
+                arms = arms.map(|arm| arm * reach / distance);
+            }
+            if !self.form.is_held() {
+                let depth = (radius - distance - SHALLOW).clamp(0.0, 1.0);
+                cubic = depth * depth * (3.0 - 2.0 * depth);
+            }
+        }
+        let places = [0, 1].map(|axis| arms[axis] + self.half(axis) + MARGIN as f64);
+        let corner = [0, 1].map(|axis| {
+            let first = (places[axis] as usize).saturating_sub(1);
+            if self.form.round { first } else { first.clamp(MARGIN, MARGIN + self.cells[axis] - 3) }
+        });
+        Footprint {
+            corner: corner.map(|index| index as u16),
+            offset: [0, 1].map(|axis| (places[axis] - corner[axis] as f64) as f32),
+            cubic: cubic as f32,
+            gain: gain as f32,
+            point: point.map(|share| share as f32),
+        }
+    }
+
+    /// What a footprint reads of a rise, and of a tilt along each side.
+    #[inline(always)]
+    pub(super) fn levers(&self, print: &Footprint) -> Plane {
+        let arm = |axis: usize| self.arm(axis, print.corner[axis].into()) + f64::from(print.offset[axis]);
+        Plane([1.0, arm(0) / self.cells[0] as f64, arm(1) / self.cells[1] as f64])
+    }
+}
+
+impl Footprint {
+    /// The weights of its columns, and of its rows.
+    #[inline(always)]
+    fn weights(&self) -> [[f64; 4]; 2] {
+        let (cubic, gain) = (f64::from(self.cubic), f64::from(self.gain));
+        let [across, along] = self.offset.map(|offset| {
+            let [a, b, c, d] = [0.0, 1.0, 2.0, 3.0].map(|node| f64::from(offset) - node);
+            let (lagrange, linear) =
+                ([-b * c * d / 6.0, a * c * d / 2.0, -a * b * d / 2.0, a * b * c / 6.0], [0.0, -c, b, 0.0]);
+            [0, 1, 2, 3].map(|node| cubic * lagrange[node] + (1.0 - cubic) * linear[node])
+        });
+        [across, along.map(|weight| gain * weight)]
+    }
+
+    #[inline(always)]
+    fn first_node(&self, stride: usize) -> usize {
+        usize::from(self.corner[1]) * stride + usize::from(self.corner[0])
+    }
+}
+
+impl<R: Real> Mesh<R> {
+    /// A field's value at a point.
+    #[inline]
+    pub(super) fn read(&self, print: &Footprint, field: &[R]) -> f64 {
+        let ([across, along], stride) = (print.weights(), self.layout.stride());
+        let Some(block) = field.get(print.first_node(stride)..).and_then(|rest| rest.get(..3 * stride + 4)) else {
+            return 0.0;
+        };
+        let mut columns = [0.0; 4];
+        for (row, weight) in along.into_iter().enumerate() {
+            columns.iter_mut().zip(&block[row * stride..][..4]).for_each(|(sum, &value)| *sum += weight * value.into());
+        }
+        columns.iter().zip(across).map(|(sum, weight)| sum * weight).sum()
+    }
+
+    /// Adds to each node that moves its share of `amount`, over its mass.
+    #[inline]
+    pub(super) fn spread(&self, print: &Footprint, amount: f64, field: &mut [R]) {
+        let ([across, along], stride) = (print.weights(), self.layout.stride());
+        let nodes = print.first_node(stride)..print.first_node(stride) + 3 * stride + 4;
+        let (Some(block), Some(masses)) = (field.get_mut(nodes.clone()), self.masses.get(nodes)) else { return };
+        for (row, weight) in along.into_iter().enumerate() {
+            let nodes = block[row * stride..][..4].iter_mut().zip(&masses[row * stride..][..4]);
+            for ((value, &mass), share) in nodes.zip(across) {
+                *value += if mass > R::default() { R::of(amount * weight * share) / mass } else { R::default() };
+            }
+        }
+    }
+
+    /// What `a` reads of a unit that is spread from `b`.
+    pub(super) fn overlap(&self, a: &Footprint, b: &Footprint) -> f64 {
+        let shared = |axis: usize| {
+            usize::from(a.corner[axis].max(b.corner[axis]))..usize::from(a.corner[axis].min(b.corner[axis])) + 4
+        };
+        if shared(0).is_empty() || shared(1).is_empty() {
+            return 0.0;
+        }
+        let (own, other) = (a.weights(), b.weights());
+        let product = |axis: usize, index: usize| {
+            own[axis][index - usize::from(a.corner[axis])] * other[axis][index - usize::from(b.corner[axis])]
+        };
+        let term = |column: usize, row: usize| {
+            let mass = self.masses.get(row * self.layout.stride() + column).map_or(0.0, |&mass| mass.into());
+            if mass > 0.0 { product(0, column) * product(1, row) / mass } else { 0.0 }
+        };
+        shared(1).map(|row| shared(0).map(|column| term(column, row)).sum::<f64>()).sum()
+    }
+}

@@ -1,0 +1,124 @@
+//! The nodes near an edge, whose stencils are not the kernel's.
+//!
+//! Their differences are taken before the kernel's pass, and their results put in after it.
+
+use fearless_simd::prelude::*;
+
+use super::edges::{NEAR, TAPS};
+use super::kernel::{Scheme, Strip};
+use crate::simd::Real;
+
+/// The nodes in a [`Run`].
+pub(super) const RUN: usize = 4;
+
+/// A node whose stencil differs only at its centre, by this much in B and in S.
+#[derive(Clone, Copy)]
+pub(super) struct Spot<R> {
+    pub node: u32,
+    pub bending: R,
+    pub slope: R,
+}
+
+/// Four nodes in a row, each with a stencil of its own that replaces the kernel's. The first weight is
+/// on the node's value, and the others on each tap's difference from it, which f32 takes exactly.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Run<R> {
+    pub node: u32,
+    pub bending: [[R; RUN]; TAPS.len()],
+    pub slope: [[R; RUN]; NEAR],
+    /// The row sums of S that a slope of one along x or y would leave: the edge's outward normal. Then
+    /// the same over each node's mass, and over the whole weight of that slope.
+    pub normals: [[R; RUN]; 2],
+    pub shares: [[R; RUN]; 2],
+}
+
+/// What a run took from the state before the kernel's pass.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Taken<R> {
+    pub increment: [R; RUN],
+    pub force: [R; RUN],
+    pub bending: [R; RUN],
+    pub slope: [R; RUN],
+}
+
+#[inline(always)]
+fn four<S: Simd, R: Real>(simd: S, values: &[R]) -> R::Four<S> {
+    R::Four::<S>::from_slice(simd, &values[..RUN])
+}
+
+impl<R: Real> Run<R> {
+    /// Takes B and S of a field.
+    #[inline(always)]
+    pub(super) fn take<S: Simd>(&self, simd: S, field: &[R], stride: usize, taken: &mut Taken<R>) {
+        let corner = self.node as usize - 2 * stride - 2;
+        let rows = [0, 1, 2, 3, 4].map(
+            #[inline(always)]
+            |row| &field[corner + row * stride..][..RUN + 4],
+        );
+        let centre = four(simd, &rows[2][2..]);
+        let mut bending = [centre * four(simd, &self.bending[0]), R::Four::<S>::splat(simd, R::default())];
+        let mut slope = centre * four(simd, &self.slope[0]);
+        for (tap, [column, row]) in TAPS.into_iter().enumerate().skip(1) {
+            let difference = four(simd, &rows[(2 + row) as usize][(2 + column) as usize..]) - centre;
+            // Two sums, so that neither waits long for itself.
+            bending[tap % 2] = difference.mul_add(four(simd, &self.bending[tap]), bending[tap % 2]);
+            if tap < NEAR {
+                slope = difference.mul_add(four(simd, &self.slope[tap]), slope);
+            }
+        }
+        centre.store_slice(&mut taken.increment);
+        (bending[0] + bending[1]).store_slice(&mut taken.bending);
+        slope.store_slice(&mut taken.slope);
+    }
+
+    /// S of the field that was taken, with slopes measured from the plane that has this `lean`.
+    #[inline(always)]
+    pub(super) fn slope<S: Simd>(&self, simd: S, taken: &Taken<R>, lean: [R; 2]) -> R::Four<S> {
+        let slope = four(simd, &self.shares[0]).mul_add(-lean[0], four(simd, &taken.slope));
+        four(simd, &self.shares[1]).mul_add(-lean[1], slope)
+    }
+
+    /// Writes the step's result over the kernel's. `start` is the strip's first node.
+    #[inline(always)]
+    pub(super) fn put<S: Simd>(
+        &self,
+        simd: S,
+        scheme: &Scheme<R>,
+        (taken, lean): (&Taken<R>, [R; 2]),
+        start: usize,
+        strip: &mut Strip<'_, R>,
+    ) {
+        let (increment, slope) = (four(simd, &taken.increment), self.slope(simd, taken, lean));
+        let force =
+            four(simd, &taken.force) - four(simd, &taken.bending).mul_add(scheme.bending, slope * scheme.tension);
+        let next = increment + increment.mul_add(scheme.slowing, slope.mul_add(-scheme.friction, force));
+        force.store_slice(&mut strip.forces[self.node as usize - start..][..RUN]);
+        next.store_slice(&mut strip.increments[self.node as usize - start..][..RUN]);
+    }
+}
+
+/// The integral of a field's slope along x and y, which is that of its values around the edge.
+///
+/// A loose plate's tension and friction act on its slope less the mean slope, so that it turns freely.
+#[inline(always)]
+pub(super) fn lean<S: Simd, R: Real>(simd: S, runs: &[Run<R>], taken: &[Taken<R>]) -> [R; 2] {
+    let mut sums = [R::Four::<S>::splat(simd, R::default()); 2];
+    for (run, taken) in runs.iter().zip(taken) {
+        let values = four(simd, &taken.increment);
+        sums = [
+            values.mul_add(four(simd, &run.normals[0]), sums[0]),
+            values.mul_add(four(simd, &run.normals[1]), sums[1]),
+        ];
+    }
+    [sums[0].reduce_sum(), sums[1].reduce_sum()]
+}
+
+impl<R: Real> Spot<R> {
+    /// Adds what the kernel left out, given the node's increment before the step.
+    #[inline(always)]
+    pub(super) fn put(&self, scheme: &Scheme<R>, increment: R, start: usize, strip: &mut Strip<'_, R>) {
+        let change = (scheme.bending * self.bending + scheme.tension * self.slope) * increment;
+        strip.forces[self.node as usize - start] -= change;
+        strip.increments[self.node as usize - start] -= change + scheme.friction * self.slope * increment;
+    }
+}
