@@ -85,6 +85,7 @@ def test_a_dear_island_is_shared_live_and_status_gives_the_load(jack, serve, tmp
         assert peak(frames()[:, 0]) > 1e-3
     with Udp(server.port) as client:
         status = client.status()
+    assert status["threads"] == 2
     assert 0 < status["load"] <= status["peak_load"]
 
 

@@ -28,7 +28,7 @@ pub(crate) static TYPE: PlayerType = PlayerType {
                 .range(0.0, 1000.0)
                 .useful(0.1, 8.0)
                 .log()
-                .default(SPEED),
+                .derived("what suits the target"),
             Key::choice("tip", "Sets stiffness, exponent and damping together", &["felt", "stick"])
                 .default_word("felt"),
             Key::number("stiffness", "N/m^exponent", "How hard the tip is")
@@ -50,7 +50,6 @@ pub(crate) static TYPE: PlayerType = PlayerType {
     build: || Box::new(Hammer::default()),
 };
 
-const SPEED: f64 = 2.0;
 const HARDEST: f64 = 1e20;
 
 /// Each tip's exponent and damping, and how long it would touch a wall, in the target's default strikes.
@@ -64,15 +63,16 @@ const PATIENCE: f64 = 0.02;
 
 fn derived(params: &Params, target: &dyn Design) -> Vec<Setting> {
     let strike = target.excitation(Gesture::Strike);
-    // Stopped dead, it would give the default strike's impulse.
-    let (mass, [x, y, z]) = ((strike.impulse() / SPEED).clamp(1e-7, 1e4), strike.point);
+    let (speed, [x, y, z]) = ((0.5 * target.full_scale()).clamp(1.0, 5.0), strike.point);
+    // Rebounding, it gives the default strike's impulse.
+    let mass = (0.5 * strike.impulse() / speed).clamp(1e-7, 1e4);
     let [exponent, damping, strikes] = if params.word("tip") == Some("stick") { STICK } else { FELT };
     let exponent = params.optional("exponent").unwrap_or(exponent);
     // A bounce lasts about 2.8 times the depth over the speed, and stores all the energy at that depth.
-    let depth = SPEED * strikes * strike.duration / 2.8;
-    let stiffness = (0.5 * mass * SPEED * SPEED * (exponent + 1.0) / depth.powf(exponent + 1.0)).min(HARDEST);
+    let depth = speed * strikes * strike.duration / 2.8;
+    let stiffness = (0.5 * mass * speed * speed * (exponent + 1.0) / depth.powf(exponent + 1.0)).min(HARDEST);
     let tip = [("stiffness", stiffness), ("exponent", exponent), ("damping", damping)];
-    settings([("x", x), ("y", y), ("z", z), ("mass", mass)].into_iter().chain(tip))
+    settings([("x", x), ("y", y), ("z", z), ("mass", mass), ("velocity", speed)].into_iter().chain(tip))
 }
 
 #[derive(Default)]

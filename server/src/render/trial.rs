@@ -40,6 +40,7 @@ impl Renderer {
         self.employ(pool);
         // A scene with no module has nothing to strike.
         _ = self.give(&Command::Strike { name: "*".into(), settings: Vec::new() });
+        self.deliver_backlog(self.engine.now());
         let (mut block, mut loads, began) = (vec![0.0; BLOCK * self.channels], Vec::new(), Instant::now());
         while loads.len() < BLOCKS && (loads.is_empty() || began.elapsed() < PATIENCE) {
             let began = Instant::now();

@@ -77,13 +77,13 @@ impl Scene {
         self.stage.islands().into_iter().filter_map(warn).collect()
     }
 
-    /// How many cues of a score it takes to bring the scene to its largest.
+    /// How many cues of a score it takes to bring the scene to its largest, within 2%.
     pub(crate) fn cues_to_fullest(&self, score: &[Cue]) -> usize {
         let mut model = self.model.clone();
         let mut fullest = (model.work(), 0);
         for (index, cue) in score.iter().enumerate() {
             model.resolve(&cue.command).into_iter().flatten().for_each(|step| _ = model.commit(&step));
-            if model.work() > fullest.0 {
+            if model.work() > fullest.0 + fullest.0 / 50 {
                 fullest = (model.work(), index + 1);
             }
         }

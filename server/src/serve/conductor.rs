@@ -32,6 +32,7 @@ const FADE_TIMEOUT: Duration = Duration::from_secs(2);
 pub(super) struct Conductor {
     pub(super) scene: Scene,
     pub(super) format: Format,
+    pub(super) threads: usize,
     pub(super) vitals: Arc<Vitals>,
     pub(super) agenda: Agenda,
     pub(super) audience: Audience,

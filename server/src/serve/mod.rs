@@ -97,6 +97,7 @@ pub(crate) fn run(options: Options) -> Result<()> {
     let mut conductor = Conductor {
         scene,
         format,
+        threads: options.threads,
         agenda: Agenda::new(vitals.clone(), samplerate, latency),
         vitals,
         audience: Audience::new(network.datagrams.clone()),

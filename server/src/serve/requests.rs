@@ -187,6 +187,7 @@ impl Conductor {
             ("objects", self.scene.object_count() as f64),
             ("samplerate", f64::from(self.format.samplerate)),
             ("block", self.vitals.period() as f64),
+            ("threads", self.threads as f64),
         ];
         let figures = figures.into_iter().map(|(key, number)| Setting::new(key, Value::Number(number)));
         figures.chain([Setting::new("audio", Value::Text(self.format.backend.into()))]).collect()

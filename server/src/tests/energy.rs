@@ -43,7 +43,15 @@ pub(super) fn random_connection(random: &mut Rng, modules: usize) -> String {
 /// A module at any rate that can hold it.
 pub(super) fn random_module_at_any_rate(random: &mut Rng) -> String {
     loop {
-        let module = format!("{}, rate: {}", random_module(random), RATES[random.usize(..RATES.len())]);
+        let rate = RATES[random.usize(..RATES.len())];
+        // A surface's pitch goes with its rate, to keep its grid small.
+        let pitch = rate * log_uniform(random, 500.0, 1000.0);
+        let edges = ["pinned", "clamped", "free", "corners"][random.usize(..4)];
+        let module = match random.u8(..6) {
+            0 => format!("type: plate, pitch: {}, edges: {edges}, t60: 0.5, rate: {rate}", 0.2 * pitch),
+            1 => format!("type: membrane, pitch: {}, length: 0.3, width: 0.2, rate: {rate}", 2.0 * pitch),
+            _ => format!("{}, rate: {rate}", random_module(random)),
+        };
         if try_renderer(&format!("modules:\n  m: {{{module}}}\n"), true, |_| {}).is_ok() {
             return module;
         }

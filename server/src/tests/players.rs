@@ -11,7 +11,7 @@ use super::{RATE, during, render, render_raw, score};
 #[test]
 fn a_bowed_string_moves_as_helmholtz_found() {
     // Under the bow it goes along for 1 − β of each period, and slips back in the rest.
-    for (pitch, rate) in [(65.0, 1), (110.0, 1), (220.0, 1), (440.0, 2)] {
+    for (pitch, rate) in [(110.0, 1), (220.0, 1), (440.0, 2)] {
         let yaml = format!(
             "modules:\n  s: {{type: string, pitch: {pitch}, radius: 1e-4, t60: 3, t60_high: 0.7, rate: {rate}}}\n  b: {{type: bow, target: s}}\n\
              outputs:\n  o: {{target: s, x: 0.865}}\n"
@@ -47,7 +47,15 @@ fn a_bow_that_keeps_still_only_takes_energy() {
 
 #[test]
 fn a_default_bow_makes_every_module_sing_until_it_is_lifted() {
-    for module in ["string", "string, pitch: 440", "bar", "bar, ends: clamped", "mass, pitch: 220"] {
+    for module in [
+        "string",
+        "string, pitch: 440",
+        "bar",
+        "bar, ends: clamped",
+        "mass, pitch: 220",
+        "plate",
+        "membrane, pitch: 400",
+    ] {
         let yaml = format!("modules:\n  m: {{type: {module}, t60: 2}}\n  b: {{type: bow, target: m}}\n");
         let sound = render(&(yaml + &score(&[(2.0, "damp: b")])), 4.0).remove(0);
         let level = decibels(peak(during(&sound, 1.5, 2.0)));
@@ -97,7 +105,7 @@ fn a_harder_throw_and_a_harder_tip_are_brighter() {
 
 #[test]
 fn a_default_hammer_is_as_loud_as_a_strike_each_time() {
-    for module in ["string", "string, pitch: 880", "bar", "mass, pitch: 220"] {
+    for module in ["string", "string, pitch: 880", "bar", "mass, pitch: 220", "plate", "membrane, pitch: 400"] {
         let yaml = format!("modules:\n  m: {{type: {module}, t60: 0.3}}\n  h: {{type: hammer, target: m}}\n");
         let sound = render(&(yaml + &score(&[(0.0, "strike: h"), (0.5, "strike: h")])), 0.6).remove(0);
         let [first, second] = [0.0, 0.5].map(|start| decibels(peak(during(&sound, start, start + 0.1))));

@@ -3,9 +3,9 @@
 use assert_no_alloc::{AllocDisabler, assert_no_alloc, violation_count};
 use fastrand::Rng;
 
-use super::energy::{random_connection, random_module, random_module_at_any_rate};
+use super::energy::{random_connection, random_module};
 use super::measure::{cents, partial};
-use super::{RATE, command, patch};
+use super::{RATE, RATES, command, patch};
 use crate::engine::{Engine, Pool};
 use crate::master::CEILING;
 use crate::scene::{Notice, Options, Scene};
@@ -76,7 +76,7 @@ fn random_edit(random: &mut Rng) -> String {
         33 => format!("set: 'o*', x: {x}, gain: -3, ramp: {ramp}"),
         34..38 => format!("free: '{}'", [module, format!("c{other}"), "o*".into(), "in".into()][other % 4]),
         38 => format!("set: {module}, ends: {}", ["pinned", "clamped", "free"][other % 3]),
-        39..41 => format!("create: {module}, {}", random_module_at_any_rate(random)),
+        39..41 => format!("create: {module}, {}, rate: {}", random_module(random), RATES[other]),
         41..43 => format!("connect: s{}, type: send, a: {module}, b: m{}, drive: 1", other % 3, other % 5),
         43 => format!("set: 's*', delay: {}, ax: {x}, ramp: {ramp}", 3.0 * x.powi(8)),
         44..46 => format!("create: p{}, type: {}, target: {module}", other % 3, ["bow", "hammer"][other / 4]),
@@ -109,6 +109,32 @@ fn the_audio_path_never_allocates_through_random_live_edits() {
         (0..40).for_each(|_| drop(live.period(256, 0.0)));
         assert!(!live.scene.is_busy());
     }
+}
+
+#[test]
+fn the_audio_path_never_allocates_while_surfaces_are_shared_and_reshaped() {
+    let mut live = Live::new();
+    for line in [
+        "create: vast, type: plate, length: 1.5, width: 1, thickness: 0.001",
+        "create: head, type: membrane",
+        "create: other, type: membrane, pitch: 150",
+        "create: h, type: hammer, target: head",
+        "create: b, type: bow, target: vast",
+        "strike: '*'",
+        "connect: k, type: rattle, a: vast, b: head",
+        "set: head, pitch: 120, ramp: 0.02",
+        "set: k, ax: 0.7, by: 0.3, ramp: 0.02",
+        "set: vast, edges: free",
+        "set: head, rate: 0.5",
+        "set: vast, radius: 0.4",
+        "set: head, length: 0.3, width: 0.2",
+        "damp: '*'",
+        "clear: true",
+    ] {
+        live.give(0, line);
+        live.period(700, 0.0);
+    }
+    assert_eq!(live.notices, []);
 }
 
 #[test]

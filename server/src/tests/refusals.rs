@@ -6,7 +6,8 @@ use super::{command, patch, render, score, try_renderer};
 use crate::master::CEILING;
 use crate::scene::{Options, Scene, topics};
 
-const SCENE: &str = "modules:\n  low: {type: string, tension: 70, material: brass}\n  bead: {type: mass}\n  key: {type: bar}\n\
+const SCENE: &str = "modules:\n  low: {type: string, tension: 70, material: brass}\n  bead: {type: mass}\n  key: {type: bar}\n  \
+                     head: {type: membrane, pitch: 900}\n  tin: {type: plate}\n  stick: {type: hammer, target: tin, x: 0.05, y: 0.1}\n\
                      connections:\n  buzz: {type: rattle, a: low, b: bead}\noutputs:\n  left: {target: low}\n";
 
 fn scene() -> Scene {
@@ -36,6 +37,18 @@ fn an_error_names_the_object_the_key_the_value_and_what_is_allowed() {
         ("free: 'z*'", &["z*", "matches"]),
         ("connect: c, type: spring, a: low, b: baed", &["\"c\"", "baed", "bead"]),
         ("connect: c, type: spring, a: left", &["left", "no module"]),
+        ("set: low, rate: 5", &["\"low\"", "rate", "5", "0.125, 0.25, 0.5, 1, 2, 3, 4, 8"]),
+        ("set: key, pitch: 3000, rate: 0.25", &["\"key\"", "3000", "higher rate"]),
+        ("set: tin, length: 0.02", &["\"tin\"", "0.02", "rate"]),
+        ("strike: head, x: 0.1, y: 0.05", &["\"head\"", "x 0.1, y 0.05", "round"]),
+        ("output: o, target: head, x: 1, y: 1", &["\"o\"", "x 1, y 1", "\"head\""]),
+        ("connect: c, type: rigid, a: low, b: head, by: 0", &["\"c\"", "bx 0.3, by 0", "\"head\""]),
+        ("set: tin, radius: 0.2", &["\"tin\"", "\"stick\"", "x 0.05, y 0.1", "move or free"]),
+        ("create: b, type: bow", &["\"b\"", "target", "missing"]),
+        ("create: b, type: bow, target: stick", &["\"b\"", "stick", "hammer"]),
+        ("create: tin, type: bow, target: low", &["\"tin\"", "plate", "free it"]),
+        ("strike: stick, force: 3", &["\"stick\"", "force", "amp"]),
+        ("connect: c, type: send, a: low", &["\"c\"", "b is missing"]),
         ("output: low, target: low", &["\"low\"", "string", "free it"]),
     ] {
         let error = scene.apply(&command(line), 0).expect_err(line).to_string();

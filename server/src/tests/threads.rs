@@ -60,6 +60,17 @@ fn when_a_send_wakes_a_sleeping_island() {
 }
 
 #[test]
+fn when_plates_are_dealt_out_and_cut_into_strips() {
+    let yaml = "modules:\n  vast: {type: plate, length: 1.6, width: 1, thickness: 0.0006, edges: free}\n  \
+                disc: {type: plate, radius: 0.5, thickness: 0.001, edges: clamped}\n  head: {type: membrane, rate: 2, pitch: 300}\n  \
+                apart: {type: membrane}\n  other: {type: plate, length: 1, width: 1, thickness: 0.001}\n\
+                connections:\n  k: {type: spring, a: vast, b: disc, stiffness: 1e4}\n  \
+                r: {type: rattle, a: disc, b: head, gap: 1e-6}\nscore:\n  - {time: 0, strike: '*'}\n  \
+                - {time: 0.005, set: r, ax: 0.6, bx: 0.5, ramp: 0.005}\n  - {time: 0.01, set: disc, radius: 0.45}\n";
+    assert_always_the_same(yaml, 1200);
+}
+
+#[test]
 fn when_a_long_chain_of_strings_is_split() {
     let strings: String =
         (0..60).map(|i| format!("  s{i}: {{type: string, pitch: {}, radius: 1e-4}}\n", 30 + i)).collect();

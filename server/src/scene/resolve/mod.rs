@@ -5,7 +5,7 @@ mod complete;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use thrum_modules::Gesture;
+use thrum_modules::{Gesture, PLAYER_TYPES};
 use thrum_protocol::{Class, Command, Error, Params, Setting, check_name, quote};
 
 pub(super) use self::complete::check_point;
@@ -110,7 +110,9 @@ impl Model {
         check_name(name)?;
         let subject = format!("{} {}", class.noun(), quote(name));
         let old = self.object(name);
-        if let Some(old) = old.filter(|old| old.class() != class) {
+        // What is attached to a module could not move to a player.
+        let plays = |kind: &str| PLAYER_TYPES.iter().any(|player| player.schema.name == kind);
+        if let Some(old) = old.filter(|old| old.class() != class || plays(kind) && old.design().is_some()) {
             return Err(
                 Error::new(format!("that is the name of a {}; free it, or choose another", old.kind())).about(subject)
             );
