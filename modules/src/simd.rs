@@ -106,6 +106,14 @@ pub(crate) fn zeros<R: Real>(len: usize) -> Aligned<R> {
     AVec::from_iter(64, std::iter::repeat_n(R::default(), len)).into_boxed_slice()
 }
 
+/// Numbers that start on a page. A processor takes a load for an earlier store if their places in two
+/// pages agree, and waits: fields that are swept together are a third slower if one lags a little.
+pub(crate) type Paged<R> = ABox<[R], ConstAlign<4096>>;
+
+pub(crate) fn paged_zeros<R: Real>(len: usize) -> Paged<R> {
+    AVec::from_iter(4096, std::iter::repeat_n(R::default(), len)).into_boxed_slice()
+}
+
 /// `base` to the power `exponent`, within about 1e-5. The base is positive and the result within
 /// the range of f64. Both polynomials are least-squares fits that are exact at each octave's ends.
 #[inline(always)]

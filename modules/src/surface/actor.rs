@@ -262,7 +262,7 @@ impl<R: Real> Actor for Surface<R> {
                 .for_each(|(mean, (&after, &before))| *mean = half * (after + before));
             bench.apply_to_increments(mesh);
             let [square, rubbing] =
-                [&bench.motion.increments, &bench.slope].map(|field| mesh.dot(&bench.motion.increments, field));
+                [&*bench.motion.increments, &*bench.slope].map(|field| mesh.dot(&bench.motion.increments, field));
             // The grid's own sum holds the rigid motion that is still in it.
             let (now, before) = (&self.rigid, &self.before.1);
             let within = (now.within.increment + before.within.increment) * 0.5;

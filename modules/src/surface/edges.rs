@@ -52,14 +52,6 @@ pub(super) struct Stencil {
     pub slope: [f64; NEAR],
 }
 
-impl Stencil {
-    /// The rows of the kernel, which knows of an edge only that nothing beyond it moves.
-    pub(super) fn plain(layout: &Layout, moves: impl Fn([isize; 2]) -> bool) -> Self {
-        let laplacian = laplacian(layout);
-        Self { bending: squared(laplacian, [0.0; NEAR], moves), slope: laplacian.map(|weight| -weight) }
-    }
-}
-
 fn laplacian(&Layout { weights: [wx, wy], .. }: &Layout) -> [f64; NEAR] {
     [-2.0 * (wx + wy), wx, wx, wy, wy]
 }
@@ -67,16 +59,6 @@ fn laplacian(&Layout { weights: [wx, wy], .. }: &Layout) -> [f64; NEAR] {
 /// The tap that one tap of the Laplacian reaches from another.
 const SUMS: [[usize; NEAR]; NEAR] =
     [[0, 1, 2, 3, 4], [1, 5, 0, 9, 11], [2, 0, 6, 10, 12], [3, 9, 10, 7, 0], [4, 11, 12, 0, 8]];
-
-/// A row of `(L + G)²`, given G at the near taps.
-fn squared(laplacian: [f64; NEAR], ghosts: [f64; NEAR], moves: impl Fn([isize; 2]) -> bool) -> [f64; TAPS.len()] {
-    let entry = |node: usize, tap: usize| laplacian[tap] + if tap == 0 { ghosts[node] } else { 0.0 };
-    let mut row = [0.0; TAPS.len()];
-    for near in (0..NEAR).filter(|&near| moves(TAPS[near])) {
-        (0..NEAR).for_each(|tap| row[SUMS[near][tap]] += entry(0, near) * entry(near, tap));
-    }
-    row
-}
 
 /// A held disc's fundamental, `J₀(βr) − c·I₀(βr)`, as a series in r² with the radius as 1.
 #[derive(Clone, Copy, Default)]
@@ -145,51 +127,51 @@ impl Edges {
         }
     }
 
-    /// A node's stencil. `mass` gives that of each tap, or 0 if it cannot move.
-    pub(super) fn stencil(&self, place: [f64; 2], mass: impl Fn([isize; 2]) -> f64) -> Stencil {
-        let moves = |tap: [isize; 2]| mass(tap) > 0.0;
-        match (self.layout.form.is_held(), self.layout.form.round) {
-            (true, true) => self.held_disc(place, moves),
-            (true, false) => {
-                let mut stencil = Stencil::plain(&self.layout, moves);
-                for near in (1..NEAR).filter(|&near| !moves(TAPS[near])) {
-                    stencil.bending[0] += self.trim.hinge * stencil.slope[near].powi(2);
-                }
-                stencil
-            }
-            (false, round) => {
-                let mut slope = [0.0; NEAR];
-                for (near, weight) in laplacian(&self.layout).into_iter().enumerate().skip(1) {
-                    let axis = usize::from(TAPS[near][0] == 0);
-                    let link = if round {
-                        mass([0, 0]).min(mass(TAPS[near]))
-                    } else {
-                        self.side_mass(1 - axis, place) * self.side_mass(axis, moved(place, near)).ceil()
-                    };
-                    (slope[0], slope[near]) = (slope[0] + weight * link, -weight * link);
-                }
-                Stencil { bending: self.free_bending(place), slope }
-            }
+    /// What a node beside a held edge adds to the diagonals of B and S, where that is all that it adds.
+    pub(super) fn diagonals(&self, place: [f64; 2], moves: impl Fn([isize; 2]) -> bool) -> [f64; 2] {
+        let outside = (1..NEAR).filter(|&near| !moves(TAPS[near]));
+        if self.layout.form.round {
+            [0.0, -outside.map(|near| self.sample(0, moved(place, near)) / self.sample(0, place)).sum::<f64>()]
+        } else {
+            [outside.map(|near| self.trim.hinge * laplacian(&self.layout)[near].powi(2)).sum(), 0.0]
         }
     }
 
-    fn held_disc(&self, place: [f64; 2], moves: impl Fn([isize; 2]) -> bool) -> Stencil {
-        let (laplacian, scale) = (laplacian(&self.layout), self.layout.half(0).powi(-2));
-        let sample = |profile: usize, tap: usize| {
-            let [x, y] = moved(place, tap);
-            self.profiles[profile].at((x * x + y * y) * scale)
-        };
-        let outside = |near: usize| SUMS[near].into_iter().filter(|&tap| !moves(TAPS[tap]));
-        let mut stencil = Stencil::plain(&self.layout, &moves);
-        stencil.slope[0] -= outside(0).map(|tap| sample(0, tap) / sample(0, 0)).sum::<f64>();
-        if self.layout.form.bends {
-            let shape: [f64; TAPS.len()] = std::array::from_fn(|tap| sample(1, tap));
-            let ghosts: [f64; NEAR] =
-                std::array::from_fn(|near| outside(near).map(|tap| shape[tap] / shape[near]).sum());
-            let curvature = |near: usize| (0..NEAR).map(|tap| laplacian[tap] * shape[SUMS[near][tap]]).sum::<f64>();
-            stencil.bending = squared(laplacian, ghosts, &moves);
-            stencil.bending[0] += (outside(0).map(curvature).sum::<f64>() - ghosts[0] * curvature(0)) / shape[0];
+    /// A node's stencil at any other edge. `mass` gives that of each tap, or 0 if it cannot move.
+    pub(super) fn stencil(&self, place: [f64; 2], mass: impl Fn([isize; 2]) -> f64) -> Stencil {
+        if self.layout.form.is_held() {
+            return self.held_disc(place, |tap| mass(tap) > 0.0);
         }
+        let mut slope = [0.0; NEAR];
+        for (near, weight) in laplacian(&self.layout).into_iter().enumerate().skip(1) {
+            let axis = usize::from(TAPS[near][0] == 0);
+            let link = if self.layout.form.round {
+                mass([0, 0]).min(mass(TAPS[near]))
+            } else {
+                self.side_mass(1 - axis, place) * self.side_mass(axis, moved(place, near)).ceil()
+            };
+            (slope[0], slope[near]) = (slope[0] + weight * link, -weight * link);
+        }
+        Stencil { bending: self.free_bending(place), slope }
+    }
+
+    fn sample(&self, profile: usize, [x, y]: [f64; 2]) -> f64 {
+        self.profiles[profile].at((x * x + y * y) / self.layout.half(0).powi(2))
+    }
+
+    fn held_disc(&self, place: [f64; 2], moves: impl Fn([isize; 2]) -> bool) -> Stencil {
+        let (laplacian, inside) = (laplacian(&self.layout), TAPS.map(&moves));
+        let shape: [f64; TAPS.len()] = std::array::from_fn(|tap| self.sample(1, moved(place, tap)));
+        let outside = |near: usize| SUMS[near].into_iter().filter(|&tap| !inside[tap]);
+        let ghosts: [f64; NEAR] = std::array::from_fn(|near| outside(near).map(|tap| shape[tap] / shape[near]).sum());
+        let entry = |near: usize, tap: usize| laplacian[tap] + if tap == 0 { ghosts[near] } else { 0.0 };
+        let mut stencil = Stencil { slope: laplacian.map(|weight| -weight), ..Stencil::default() };
+        for near in (0..NEAR).filter(|&near| inside[near]) {
+            (0..NEAR).for_each(|tap| stencil.bending[SUMS[near][tap]] += entry(0, near) * entry(near, tap));
+        }
+        let curvature = |near: usize| (0..NEAR).map(|tap| laplacian[tap] * shape[SUMS[near][tap]]).sum::<f64>();
+        stencil.bending[0] += (outside(0).map(curvature).sum::<f64>() - ghosts[0] * curvature(0)) / shape[0];
+        stencil.slope[0] += self.diagonals(place, moves)[1];
         stencil
     }
 

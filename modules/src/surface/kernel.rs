@@ -1,11 +1,11 @@
 //! The plain scheme, in one pass over a strip of rows.
 //!
-//! The Laplacian of the increments runs one row ahead, in a ring of three rows, so the state is updated
+//! The Laplacian of the increments runs one row ahead, in a ring of two rows, so the state is updated
 //! in place. Every load is aligned, and neighbours are shifted in registers.
 
 use std::ops::Range;
 
-use fearless_simd::prelude::*;
+use fearless_simd::{Level, SimdFloatElement, dispatch, prelude::*};
 
 use super::layout::Layout;
 use crate::simd::Real;
@@ -28,12 +28,45 @@ impl<R: Real> Scheme<R> {
     }
 }
 
-/// The columns of a row that can move, and of the three rows around it.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Span {
-    pub start: u32,
-    pub end: u32,
-    pub hull: [u32; 2],
+/// Which nodes move, vector by vector.
+pub(super) struct Coverage {
+    /// One bit for each lane.
+    masks: Vec<u16>,
+    /// For each row, the vectors in which any node moves in it or in the rows beside it.
+    hulls: Vec<[u32; 2]>,
+    width: usize,
+}
+
+impl Coverage {
+    pub(super) fn bytes(room: usize) -> usize {
+        room + 8 * Layout::girth(room)
+    }
+
+    pub(super) fn new<R: Real>(level: Level, room: usize) -> Self {
+        fn width<S: Simd, R: Real>(_simd: S) -> usize {
+            Vector::<S, R>::LEN
+        }
+        let width = dispatch!(level, simd => width::<_, R>(simd));
+        Self { masks: vec![0; room / width], hulls: vec![[0; 2]; Layout::girth(room)], width }
+    }
+
+    pub(super) fn lay_out(&mut self, layout: &Layout) {
+        let (width, count) = (self.width, layout.stride() / self.width);
+        self.hulls[..layout.rows()].fill([0; 2]);
+        for (row, masks) in self.masks.chunks_exact_mut(count).take(layout.rows()).enumerate() {
+            let span = layout.span(row);
+            for (vector, mask) in masks.iter_mut().enumerate() {
+                let lanes_before = |column: usize| (1u32 << column.saturating_sub(vector * width).min(width)) - 1;
+                *mask = (lanes_before(span.end) & !lanes_before(span.start)) as u16;
+            }
+            if !span.is_empty() {
+                let (start, end) = ((span.start / width) as u32, span.end.div_ceil(width) as u32);
+                for hull in &mut self.hulls[row - 1..=row + 1] {
+                    *hull = [if hull[1] == 0 { start } else { hull[0].min(start) }, hull[1].max(end)];
+                }
+            }
+        }
+    }
 }
 
 /// Some rows of the state, from the row `first`.
@@ -44,175 +77,140 @@ pub(super) struct Strip<'a, R> {
     pub displacements: &'a mut [R],
 }
 
-/// The rows of room that a strip needs: its ring, and two that are worked out before it.
-pub(super) const RING_ROWS: usize = 5;
+/// The rows of room that a strip needs: its ring, and the two rows of increments that follow it.
+pub(super) const RING_ROWS: usize = 4;
+
+type Vector<S, R> = <R as SimdFloatElement>::Native<S>;
 
 pub(super) struct Kernel<'a, S: Simd, R: Real> {
     simd: S,
     stride: usize,
-    spans: &'a [Span],
-    /// The Laplacian's weights: across, along, and at the centre.
-    weights: [R::Native<S>; 3],
-    lanes: R::Native<S>,
+    coverage: &'a Coverage,
+    laplacian: Weights<S, R>,
+    zero: Vector<S, R>,
 }
 
+/// A five-point stencil's weights: across, along, and at the centre.
+type Weights<S, R> = [Vector<S, R>; 3];
+
+/// A vector of a row, and the one to its left.
+type Window<S, R> = [Vector<S, R>; 2];
+
 impl<'a, S: Simd, R: Real> Kernel<'a, S, R> {
-    const WIDTH: usize = R::Native::<S>::LEN;
+    const WIDTH: usize = Vector::<S, R>::LEN;
 
     #[inline(always)]
-    pub(super) fn new(simd: S, layout: &Layout, spans: &'a [Span]) -> Self {
-        let [across, along] = layout.weights;
-        let splat = |weight: f64| R::Native::<S>::splat(simd, R::of(weight));
-        let weights = [splat(across), splat(along), splat(-2.0 * (across + along))];
-        let lanes = R::Native::<S>::from_fn(simd, |lane| R::from(lane as u8));
-        Self { simd, stride: layout.stride(), spans, weights, lanes }
+    pub(super) fn new(simd: S, layout: &Layout, coverage: &'a Coverage) -> Self {
+        let ([across, along], zero) = (layout.weights, Vector::<S, R>::splat(simd, R::default()));
+        let laplacian = [zero + R::of(across), zero + R::of(along), zero - R::of(2.0 * (across + along))];
+        Self { simd, stride: layout.stride(), coverage, laplacian, zero }
     }
 
-    /// Takes the Laplacian on both sides of both ends of a strip, before any strip changes its rows.
+    /// Keeps what a strip needs from beyond its ends, before any strip changes its rows.
     #[inline(always)]
     pub(super) fn prepare(&self, rows: Range<usize>, increments: &[R], ring: &mut [R]) {
-        for (row, slot) in [(rows.start - 1, 0), (rows.start, 1), (rows.end - 1, 3), (rows.end, 4)] {
-            let around = &increments[(row - 1) * self.stride..][..3 * self.stride];
-            self.curve(row, around, &mut ring[slot * self.stride..][..self.stride]);
+        let (stride, count) = (self.stride, self.stride / Self::WIDTH);
+        for (row, curvatures) in (rows.start - 1..).zip(ring[..2 * stride].chunks_exact_mut(stride)) {
+            let mut window = [self.zero, self.load(increments, row * stride)];
+            for (vector, &mask) in self.coverage.masks[row * count..][..count].iter().enumerate() {
+                let at = row * stride + vector * Self::WIDTH;
+                let neighbours = self.load(increments, at - stride) + self.load(increments, at + stride);
+                let curvature = self.stencil(
+                    &self.laplacian,
+                    &mut window,
+                    self.load(increments, at + Self::WIDTH),
+                    neighbours,
+                    mask,
+                );
+                curvature.store_slice(&mut curvatures[vector * Self::WIDTH..][..Self::WIDTH]);
+            }
         }
+        ring[2 * stride..4 * stride].copy_from_slice(&increments[rows.end * stride..][..2 * stride]);
     }
 
-    /// Steps a strip of at least two rows.
     #[inline(always)]
     pub(super) fn sweep<const BENDS: bool>(&self, scheme: &Scheme<R>, strip: &mut Strip<'_, R>, ring: &mut [R]) {
-        let (stride, count) = (self.stride, strip.increments.len() / self.stride);
-        let mut rows = ring.chunks_exact_mut(stride);
-        let [Some(mut behind), Some(mut here), Some(mut ahead), Some(mut last), Some(mut beyond)] =
-            [rows.next(), rows.next(), rows.next(), rows.next(), rows.next()]
-        else {
-            return;
-        };
-        for index in 0..count {
-            let (row, start) = (strip.first + index, index * stride);
-            if index + 2 < count {
-                self.curve(row + 1, &strip.increments[start..][..3 * stride], ahead);
-            } else {
-                (ahead, last, beyond) = (last, beyond, ahead);
+        let (stride, count) = (self.stride, self.stride / Self::WIDTH);
+        // What the force gains from the Laplacian: λ² − μ²L.
+        let ([across, along, centre], bending, tension) = (self.laplacian, -scheme.bending, self.zero + scheme.tension);
+        let stiffness = [across * bending, along * bending, centre.mul_add(bending, tension)];
+        let (friction, slowing) = (self.zero + scheme.friction, self.zero + scheme.slowing);
+        let (ring, beyond) = ring[..RING_ROWS * stride].split_at_mut(2 * stride);
+        let (mut behind, mut level) = ring.split_at_mut(stride);
+        let mut rest = &mut *strip.increments;
+        let others = strip.forces.chunks_exact_mut(stride).zip(strip.displacements.chunks_exact_mut(stride));
+        let rows = self.coverage.hulls[strip.first..].iter().zip(others);
+
+        for (row, (&[start, end], (forces, displacements))) in (strip.first..).zip(rows) {
+            let Some(increments) = rest.split_off_mut(..stride) else { return };
+            let (next, after) = match rest.len() {
+                0 => beyond.split_at(stride),
+                len if len == stride => (&*rest, &*beyond),
+                _ => rest.split_at(stride),
+            };
+            let (start, end) = (start as usize, end as usize);
+            let hull = start * Self::WIDTH..end * Self::WIDTH;
+            let (masks, next_masks) = self.coverage.masks[row * count..][..2 * count].split_at(count);
+            let (next, curvatures) = (&next[hull.clone()], &level[hull.clone()]);
+            let state = (increments[hull.clone()].chunks_exact_mut(Self::WIDTH))
+                .zip(forces[hull.clone()].chunks_exact_mut(Self::WIDTH))
+                .zip(displacements[hull.clone()].chunks_exact_mut(Self::WIDTH));
+            let inputs = (after[hull.clone()].chunks_exact(Self::WIDTH))
+                .zip(behind[hull].chunks_exact_mut(Self::WIDTH))
+                .zip(masks[start..end].iter().zip(&next_masks[start..end]));
+            let mut windows = [[self.zero, self.load(next, 0)], [self.zero, self.load(curvatures, 0)]];
+            let mut rights =
+                next[Self::WIDTH..].chunks_exact(Self::WIDTH).zip(curvatures[Self::WIDTH..].chunks_exact(Self::WIDTH));
+
+            for (((increments, forces), displacements), ((after, slot), (&mask, &next_mask))) in state.zip(inputs) {
+                let (next_right, right) = match rights.next() {
+                    Some((next, curvatures)) => (self.load(next, 0), self.load(curvatures, 0)),
+                    None => (self.zero, self.zero),
+                };
+                let (increment, curvature) = (self.load(increments, 0), windows[1][1]);
+                let ahead = self.stencil(
+                    &self.laplacian,
+                    &mut windows[0],
+                    next_right,
+                    increment + self.load(after, 0),
+                    next_mask,
+                );
+                let bend = self.stencil(&stiffness, &mut windows[1], right, self.load(slot, 0) + ahead, mask);
+                let force = self.load(forces, 0) + if BENDS { bend } else { curvature * tension };
+                (self.load(displacements, 0) + increment).store_slice(displacements);
+                (increment + (force + increment.mul_add(slowing, curvature * friction))).store_slice(increments);
+                force.store_slice(forces);
+                ahead.store_slice(slot);
             }
-            let state = [
-                &mut strip.increments[start..][..stride],
-                &mut strip.forces[start..][..stride],
-                &mut strip.displacements[start..][..stride],
-            ];
-            self.advance::<BENDS>(scheme, self.spans[row], [behind, here, ahead], state);
-            (behind, here, ahead) = (here, ahead, behind);
+            (behind, level) = (level, behind);
         }
     }
 
-    /// Writes one row's Laplacian, given the three rows around it. It is zero where nothing moves.
+    /// A stencil on a window's vector where the mask is set, given the sum of those above and below it.
+    /// The window then moves on to `right`.
     #[inline(always)]
-    fn curve(&self, row: usize, around: &[R], curvatures: &mut [R]) {
-        let (span, zero) = (self.spans[row], self.splat(R::default()));
-        let (own, hull) = (Self::vectors(span.start, span.end), Self::vectors(span.hull[0], span.hull[1]));
-        if own != hull {
-            curvatures[hull].chunks_exact_mut(Self::WIDTH).for_each(|vector| zero.store_slice(vector));
-        }
-        let [behind, here, ahead] = [0, 1, 2].map(|row| &around[row * self.stride..][own.clone()]);
-        let curvatures = &mut curvatures[own];
-        self.along(
-            span,
-            here,
-            #[inline(always)]
-            |at, centre, sides, mask| {
-                let curvature = self.laplacian(centre, sides, self.load(behind, at) + self.load(ahead, at));
-                mask.map_or(curvature, |mask| mask.select(curvature, zero))
-                    .store_slice(&mut curvatures[at..][..Self::WIDTH]);
-            },
-        );
-    }
-
-    #[inline(always)]
-    fn advance<const BENDS: bool>(&self, scheme: &Scheme<R>, span: Span, curvatures: [&[R]; 3], state: [&mut [R]; 3]) {
-        let (own, zero) = (Self::vectors(span.start, span.end), self.splat(R::default()));
-        let [behind, here, ahead] = curvatures.map(|row| &row[own.clone()]);
-        let [increments, forces, displacements] = state.map(|row| &mut row[own.clone()]);
-        let (bending, tension) = (self.splat(-scheme.bending), self.splat(scheme.tension));
-        let (friction, slowing) = (self.splat(scheme.friction), self.splat(scheme.slowing));
-        self.along(
-            span,
-            here,
-            #[inline(always)]
-            |at, curvature, sides, mask| {
-                let mut change = curvature * tension;
-                if BENDS {
-                    let bend = self.laplacian(curvature, sides, self.load(behind, at) + self.load(ahead, at));
-                    change = mask.map_or(bend, |mask| mask.select(bend, zero)).mul_add(bending, change);
-                }
-                let (increment, force) = (self.load(increments, at), self.load(forces, at) + change);
-                let next = increment + increment.mul_add(slowing, curvature.mul_add(friction, force));
-                (self.load(displacements, at) + increment).store_slice(&mut displacements[at..][..Self::WIDTH]);
-                force.store_slice(&mut forces[at..][..Self::WIDTH]);
-                next.store_slice(&mut increments[at..][..Self::WIDTH]);
-            },
-        );
-    }
-
-    /// Visits each vector of a row with its place, its value and the sum of its left and right
-    /// neighbours. The first and last also get the mask of their lanes that move.
-    #[inline(always)]
-    fn along(
+    fn stencil(
         &self,
-        span: Span,
-        row: &[R],
-        mut visit: impl FnMut(usize, Vector<S, R>, Vector<S, R>, Option<Mask<S, R>>),
-    ) {
-        let Some(last) = row.len().checked_sub(Self::WIDTH) else { return };
-        let lane = |column: u32| self.splat(R::from((column as usize % Self::WIDTH) as u8));
-        let (from, mut to) = (self.lanes.simd_ge(lane(span.start)), self.lanes.simd_le(lane(span.end - 1)));
-        let zero = self.splat(R::default());
-        let (mut left, mut centre) = (zero, self.load(row, 0));
-        if last == 0 {
-            to &= from;
-        } else {
-            let right = self.load(row, Self::WIDTH);
-            visit(0, centre, Self::sides(left, centre, right), Some(from));
-            (left, centre) = (centre, right);
-            for vector in 2..row.len() / Self::WIDTH {
-                let right = self.load(row, vector * Self::WIDTH);
-                visit((vector - 1) * Self::WIDTH, centre, Self::sides(left, centre, right), None);
-                (left, centre) = (centre, right);
-            }
-        }
-        visit(last, centre, Self::sides(left, centre, zero), Some(to));
-    }
-
-    #[inline(always)]
-    fn sides(left: Vector<S, R>, centre: Vector<S, R>, right: Vector<S, R>) -> Vector<S, R> {
-        centre.slide::<1>(right)
-            + match Self::WIDTH {
-                2 => left.slide::<1>(centre),
-                4 => left.slide::<3>(centre),
-                8 => left.slide::<7>(centre),
-                _ => left.slide::<15>(centre),
-            }
-    }
-
-    #[inline(always)]
-    fn laplacian(&self, centre: Vector<S, R>, across: Vector<S, R>, along: Vector<S, R>) -> Vector<S, R> {
-        across.mul_add(self.weights[0], along.mul_add(self.weights[1], centre * self.weights[2]))
-    }
-
-    /// The whole vectors that hold some columns.
-    #[inline(always)]
-    fn vectors(start: u32, end: u32) -> Range<usize> {
-        start as usize / Self::WIDTH * Self::WIDTH..(end as usize).next_multiple_of(Self::WIDTH)
+        weights: &Weights<S, R>,
+        window: &mut Window<S, R>,
+        right: Vector<S, R>,
+        along: Vector<S, R>,
+        mask: u16,
+    ) -> Vector<S, R> {
+        let [left, centre] = std::mem::replace(window, [window[1], right]);
+        let before = match Self::WIDTH {
+            2 => left.slide::<1>(centre),
+            4 => left.slide::<3>(centre),
+            8 => left.slide::<7>(centre),
+            _ => left.slide::<15>(centre),
+        };
+        let sum =
+            along.mul_add(weights[1], (before + centre.slide::<1>(right)).mul_add(weights[0], centre * weights[2]));
+        <Vector<S, R> as SimdBase<S>>::Mask::from_bitmask(self.simd, mask.into()).select(sum, self.zero)
     }
 
     #[inline(always)]
     fn load(&self, row: &[R], at: usize) -> Vector<S, R> {
         Vector::<S, R>::from_slice(self.simd, &row[at..][..Self::WIDTH])
     }
-
-    #[inline(always)]
-    fn splat(&self, value: R) -> Vector<S, R> {
-        Vector::<S, R>::splat(self.simd, value)
-    }
 }
-
-type Vector<S, R> = <R as fearless_simd::SimdFloatElement>::Native<S>;
-type Mask<S, R> = <Vector<S, R> as SimdBase<S>>::Mask;

@@ -5,9 +5,9 @@ use std::ops::Range;
 use fearless_simd::{Level, dispatch, prelude::*};
 
 use super::edges::{Edges, NEAR, Stencil, TAPS};
-use super::kernel::Span;
+use super::kernel::Coverage;
 use super::layout::Layout;
-use super::rim::{self, RUN, Run, Spot, Taken};
+use super::rim::{self, Pattern, RUN, Run, Spot, Taken};
 use crate::simd::{Aligned, Real, WIDEST, zeros};
 
 pub(super) struct Mesh<R> {
@@ -16,12 +16,13 @@ pub(super) struct Mesh<R> {
     pub poisson: f64,
     /// Each node's mass in cells, or 0 if it cannot move.
     pub masses: Aligned<R>,
-    pub spans: Vec<Span>,
+    pub coverage: Coverage,
     /// The rows in which any node moves.
     pub rows: Range<usize>,
     /// Both in the order of their nodes.
     pub spots: Vec<Spot<R>>,
-    pub runs: Vec<Run<R>>,
+    pub runs: Vec<Run>,
+    patterns: Vec<Pattern<R>>,
     /// The whole mass, and its moments of inertia with each side as 1.
     pub inertias: [f64; 3],
 }
@@ -34,8 +35,8 @@ impl<R: Real> Mesh<R> {
 
     pub(super) fn bytes(room: usize) -> usize {
         room * size_of::<R>()
-            + Layout::girth(room) * size_of::<Span>()
-            + Self::longest_rim(room) * (size_of::<Spot<R>>() + size_of::<Run<R>>())
+            + Coverage::bytes(room)
+            + Self::longest_rim(room) * size_of::<(Spot<R>, Run, Pattern<R>)>()
     }
 
     pub(super) fn new(layout: &Layout, poisson: f64, room: usize, simd: Level) -> Self {
@@ -44,10 +45,11 @@ impl<R: Real> Mesh<R> {
             layout: *layout,
             poisson,
             masses: zeros(room),
-            spans: vec![Span::default(); Layout::girth(room)],
+            coverage: Coverage::new::<R>(simd, room),
             rows: 0..0,
             spots: Vec::with_capacity(Self::longest_rim(room)),
             runs: Vec::with_capacity(Self::longest_rim(room)),
+            patterns: Vec::with_capacity(Self::longest_rim(room)),
             inertias: [0.0; 3],
         };
         mesh.lay_out(layout, poisson);
@@ -63,6 +65,7 @@ impl<R: Real> Mesh<R> {
     pub(super) fn lay_out(&mut self, layout: &Layout, poisson: f64) {
         (self.layout, self.poisson) = (*layout, poisson);
         let edges = Edges::new(layout, poisson);
+        self.coverage.lay_out(layout);
         self.weigh(&edges);
         self.line_rim(&edges);
     }
@@ -76,7 +79,6 @@ impl<R: Real> Mesh<R> {
     fn weigh(&mut self, edges: &Edges) {
         let (layout, stride) = (self.layout, self.layout.stride());
         self.masses[..layout.len()].fill(R::default());
-        self.spans[..layout.rows()].fill(Span::default());
         (self.rows, self.inertias) = (0..0, [0.0; 3]);
         for row in 0..layout.rows() {
             let (span, y) = (layout.span(row), layout.arm(1, row));
@@ -84,11 +86,6 @@ impl<R: Real> Mesh<R> {
                 continue;
             }
             self.rows = if self.rows.is_empty() { row } else { self.rows.start }..row + 1;
-            (self.spans[row].start, self.spans[row].end) = (span.start as u32, span.end as u32);
-            for Span { hull, .. } in &mut self.spans[row - 1..=row + 1] {
-                let start = if hull[1] == 0 { span.start as u32 } else { hull[0].min(span.start as u32) };
-                *hull = [start, hull[1].max(span.end as u32)];
-            }
             // The span is centred, so its moment is that of n evenly spaced points.
             let count = span.len() as f64;
             let (mut mass, mut moment) = (count, count * (count * count - 1.0) / 12.0);
@@ -106,63 +103,83 @@ impl<R: Real> Mesh<R> {
     }
 
     fn line_rim(&mut self, edges: &Edges) {
-        let (layout, stride) = (self.layout, self.layout.stride());
-        let diagonal = layout.form.is_held() && !(layout.form.round && layout.form.bends);
-        let (mut spots, mut runs) = (std::mem::take(&mut self.spots), std::mem::take(&mut self.runs));
-        spots.clear();
-        runs.clear();
+        let (form, stride) = (self.layout.form, self.layout.stride());
+        let diagonal = form.is_held() && !(form.round && form.bends);
+        self.spots.clear();
+        self.runs.clear();
+        self.patterns.clear();
         for row in self.rows.clone() {
             for node in self.rim_of(row, edges).into_iter().flatten().map(|column| row * stride + column) {
                 if diagonal {
-                    let (own, plain) =
-                        (self.stencil(edges, node), Stencil::plain(&layout, |tap| self.mass(node, tap) > 0.0));
-                    let [bending, slope] =
-                        [own.bending[0] - plain.bending[0], own.slope[0] - plain.slope[0]].map(R::of);
-                    if [bending, slope] != [R::default(); 2] && spots.len() < spots.capacity() {
-                        spots.push(Spot { node: node as u32, bending, slope });
-                    }
-                } else if runs.last().is_none_or(|run| run.node as usize + RUN <= node) && runs.len() < runs.capacity()
-                {
-                    runs.push(self.run(edges, node));
+                    self.add_spot(edges, node);
+                } else if self.runs.last().is_none_or(|run| run.node as usize + RUN <= node) {
+                    self.add_run(edges, node);
                 }
             }
         }
-        if layout.form.is_loose() {
-            for axis in 0..2 {
-                let arm = |node: usize| layout.arm(axis, if axis == 0 { node % stride } else { node / stride });
-                let normals = runs.iter().flat_map(|run| (run.node as usize..).zip(run.normals[axis]));
-                let weight = R::of(normals.map(|(node, normal)| normal.into() * arm(node)).sum());
-                runs.iter_mut().flat_map(|run| &mut run.shares[axis]).for_each(|share| *share /= weight);
-            }
+        for axis in (0..2).filter(|_| form.is_loose()) {
+            let arm = |node: usize| self.layout.arm(axis, if axis == 0 { node % stride } else { node / stride });
+            let normals = self.runs(0).flat_map(|(node, pattern)| (node..).zip(pattern.normals[axis]));
+            let weight = R::of(normals.map(|(node, normal)| normal.into() * arm(node)).sum());
+            self.patterns.iter_mut().flat_map(|pattern| &mut pattern.shares[axis]).for_each(|share| *share /= weight);
         }
-        (self.spots, self.runs) = (spots, runs);
+    }
+
+    fn add_spot(&mut self, edges: &Edges, node: usize) {
+        let [bending, slope] = edges.diagonals(self.place(node), |tap| self.mass(node, tap) > 0.0).map(R::of);
+        if [bending, slope] != [R::default(); 2] && self.spots.len() < self.spots.capacity() {
+            self.spots.push(Spot { node: node as u32, bending, slope });
+        }
+    }
+
+    fn add_run(&mut self, edges: &Edges, node: usize) {
+        if self.runs.len() == self.runs.capacity() {
+            return;
+        }
+        // A rectangle's stencils depend only on the edges that they come near.
+        let surroundings = |node: usize| {
+            let ([x, y], [length, width]) = (self.place(node), [0, 1].map(|axis| self.layout.half(axis)));
+            [length + x, length - x - (RUN - 1) as f64, width + y, width - y].map(|depth| depth.min(3.0))
+        };
+        let recent = self.runs.iter().rev().take(if self.layout.form.round { 0 } else { 2 });
+        let twin = recent.copied().find(|run| surroundings(run.node as usize) == surroundings(node));
+        let pattern = twin.map_or(self.patterns.len() as u32, |run| run.pattern);
+        if twin.is_none() {
+            self.patterns.push(self.pattern(edges, node));
+        }
+        self.runs.push(Run { node: node as u32, pattern });
+    }
+
+    /// Each run's first node and its pattern, from one of them on.
+    #[inline(always)]
+    pub(super) fn runs(&self, first: usize) -> impl Iterator<Item = (usize, &Pattern<R>)> {
+        self.runs[first..].iter().map(|run| (run.node as usize, &self.patterns[run.pattern as usize]))
     }
 
     fn mass(&self, node: usize, [column, row]: [isize; 2]) -> f64 {
         self.masses[node.wrapping_add_signed(row * self.layout.stride() as isize + column)].into()
     }
 
-    fn stencil(&self, edges: &Edges, node: usize) -> Stencil {
-        let stride = self.layout.stride();
-        edges
-            .stencil([self.layout.arm(0, node % stride), self.layout.arm(1, node / stride)], |tap| self.mass(node, tap))
+    fn place(&self, node: usize) -> [f64; 2] {
+        [self.layout.arm(0, node % self.layout.stride()), self.layout.arm(1, node / self.layout.stride())]
     }
 
-    fn run(&self, edges: &Edges, first: usize) -> Run<R> {
-        let mut run = Run { node: first as u32, ..Run::default() };
+    fn pattern(&self, edges: &Edges, first: usize) -> Pattern<R> {
+        let mut pattern = Pattern::default();
         for (lane, node) in (first..first + RUN).enumerate().filter(|&(_, node)| self.mass(node, [0, 0]) > 0.0) {
-            let (Stencil { bending, slope }, freedom) = (self.stencil(edges, node), self.mass(node, [0, 0]).recip());
-            for (weights, row) in [(&mut run.bending[..], &bending[..]), (&mut run.slope[..], &slope[..])] {
+            let (Stencil { bending, slope }, freedom) =
+                (edges.stencil(self.place(node), |tap| self.mass(node, tap)), self.mass(node, [0, 0]).recip());
+            for (weights, row) in [(&mut pattern.bending[..], &bending[..]), (&mut pattern.slope[..], &slope[..])] {
                 weights.iter_mut().zip(row).for_each(|(weight, entry)| weight[lane] = R::of(freedom * entry));
                 // A free edge's rows add up to nothing, but for rounding.
                 weights[0][lane] = R::of(if self.layout.form.is_held() { row.iter().sum() } else { 0.0 });
             }
             for axis in (0..2).filter(|_| self.layout.form.is_loose()) {
                 let normal: f64 = (1..NEAR).map(|tap| slope[tap] * TAPS[tap][axis] as f64).sum();
-                (run.normals[axis][lane], run.shares[axis][lane]) = (R::of(normal), R::of(freedom * normal));
+                (pattern.normals[axis][lane], pattern.shares[axis][lane]) = (R::of(normal), R::of(freedom * normal));
             }
         }
-        run
+        pattern
     }
 
     /// Writes B and S of a field. Unlike the kernel it takes differences first, so that the rounding of a
@@ -182,13 +199,13 @@ impl<R: Real> Mesh<R> {
             slope[node] += spot.slope * field[node];
             bending[node] += spot.bending * field[node];
         }
-        for (run, taken) in self.runs.iter().zip(&mut *taken) {
-            run.take(simd, field, self.layout.stride(), taken);
+        for ((node, pattern), taken) in self.runs(0).zip(&mut *taken) {
+            pattern.take(simd, field, node, self.layout.stride(), taken);
         }
-        let lean = rim::lean(simd, &self.runs, taken);
-        for (run, taken) in self.runs.iter().zip(&*taken) {
-            bending[run.node as usize..][..RUN].copy_from_slice(&taken.bending);
-            run.slope(simd, taken, lean).store_slice(&mut slope[run.node as usize..][..RUN]);
+        let lean = rim::lean(simd, self.runs(0), taken);
+        for ((node, pattern), taken) in self.runs(0).zip(&*taken) {
+            bending[node..][..RUN].copy_from_slice(&taken.bending);
+            pattern.slope(simd, taken, lean).store_slice(&mut slope[node..][..RUN]);
         }
     }
 

@@ -53,7 +53,7 @@ pub(super) fn resample<R: Real>(
         for (old_row, weight) in source[first * old_stride..].chunks_exact(old_stride).zip(weights) {
             blend.iter_mut().zip(old_row).for_each(|(sum, &value)| *sum += weight * value);
         }
-        let span = to.spans[row].start as usize..to.spans[row].end as usize;
+        let span = to.layout.span(row);
         let nodes = target[row * stride..][span.clone()].iter_mut().zip(&to.masses[row * stride..][span.clone()]);
         for ((value, &mass), &Taps { first, weights: w }) in nodes.zip(&columns[span]) {
             let old = &blend[first..][..TAPS];

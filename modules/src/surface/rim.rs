@@ -19,11 +19,17 @@ pub(super) struct Spot<R> {
     pub slope: R,
 }
 
-/// Four nodes in a row, each with a stencil of its own that replaces the kernel's. The first weight is
-/// on the node's value, and the others on each tap's difference from it, which f32 takes exactly.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Run<R> {
+/// Four nodes in a row whose stencils replace the kernel's. Runs along a straight edge share a pattern.
+#[derive(Clone, Copy)]
+pub(super) struct Run {
     pub node: u32,
+    pub pattern: u32,
+}
+
+/// A run's stencils. The first weight is on a node's value, and the others on each tap's difference from
+/// it, which f32 takes exactly.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Pattern<R> {
     pub bending: [[R; RUN]; TAPS.len()],
     pub slope: [[R; RUN]; NEAR],
     /// The row sums of S that a slope of one along x or y would leave: the edge's outward normal. Then
@@ -46,26 +52,29 @@ fn four<S: Simd, R: Real>(simd: S, values: &[R]) -> R::Four<S> {
     R::Four::<S>::from_slice(simd, &values[..RUN])
 }
 
-impl<R: Real> Run<R> {
+impl<R: Real> Pattern<R> {
     /// Takes B and S of a field.
     #[inline(always)]
-    pub(super) fn take<S: Simd>(&self, simd: S, field: &[R], stride: usize, taken: &mut Taken<R>) {
-        let corner = self.node as usize - 2 * stride - 2;
-        let rows = [0, 1, 2, 3, 4].map(
-            #[inline(always)]
-            |row| &field[corner + row * stride..][..RUN + 4],
-        );
-        let centre = four(simd, &rows[2][2..]);
+    pub(super) fn take<S: Simd>(&self, simd: S, field: &[R], node: usize, stride: usize, taken: &mut Taken<R>) {
+        // Knowing that nothing overflows, the compiler checks the block's bounds only once.
+        let stride = stride as u32 as usize;
+        // The five rows that its stencils reach, from two columns before it.
+        let block = &field[node - 2 * stride - 2..][..4 * stride + RUN + 4];
+        let centre = four(simd, &block[2 * stride + 2..]);
         let mut bending = [centre * four(simd, &self.bending[0]), R::Four::<S>::splat(simd, R::default())];
         let mut slope = centre * four(simd, &self.slope[0]);
-        for (tap, [column, row]) in TAPS.into_iter().enumerate().skip(1) {
-            let difference = four(simd, &rows[(2 + row) as usize][(2 + column) as usize..]) - centre;
-            // Two sums, so that neither waits long for itself.
-            bending[tap % 2] = difference.mul_add(four(simd, &self.bending[tap]), bending[tap % 2]);
-            if tap < NEAR {
-                slope = difference.mul_add(four(simd, &self.slope[tap]), slope);
-            }
+        macro_rules! unrolled_for {
+            ($($tap:literal)*) => {$(
+                let [column, row] = TAPS[$tap];
+                let difference = four(simd, &block[(2 + row) as usize * stride + (2 + column) as usize..]) - centre;
+                // Two sums, so that neither waits long for itself.
+                bending[$tap % 2] = difference.mul_add(four(simd, &self.bending[$tap]), bending[$tap % 2]);
+                if let Some(weights) = self.slope.get($tap) {
+                    slope = difference.mul_add(four(simd, weights), slope);
+                }
+            )*};
         }
+        unrolled_for!(1 2 3 4 5 6 7 8 9 10 11 12);
         centre.store_slice(&mut taken.increment);
         (bending[0] + bending[1]).store_slice(&mut taken.bending);
         slope.store_slice(&mut taken.slope);
@@ -78,22 +87,22 @@ impl<R: Real> Run<R> {
         four(simd, &self.shares[1]).mul_add(-lean[1], slope)
     }
 
-    /// Writes the step's result over the kernel's. `start` is the strip's first node.
+    /// Writes the step's result over the kernel's. `node` counts from the strip's start.
     #[inline(always)]
     pub(super) fn put<S: Simd>(
         &self,
         simd: S,
         scheme: &Scheme<R>,
         (taken, lean): (&Taken<R>, [R; 2]),
-        start: usize,
+        node: usize,
         strip: &mut Strip<'_, R>,
     ) {
         let (increment, slope) = (four(simd, &taken.increment), self.slope(simd, taken, lean));
         let force =
             four(simd, &taken.force) - four(simd, &taken.bending).mul_add(scheme.bending, slope * scheme.tension);
         let next = increment + increment.mul_add(scheme.slowing, slope.mul_add(-scheme.friction, force));
-        force.store_slice(&mut strip.forces[self.node as usize - start..][..RUN]);
-        next.store_slice(&mut strip.increments[self.node as usize - start..][..RUN]);
+        force.store_slice(&mut strip.forces[node..][..RUN]);
+        next.store_slice(&mut strip.increments[node..][..RUN]);
     }
 }
 
@@ -101,13 +110,17 @@ impl<R: Real> Run<R> {
 ///
 /// A loose plate's tension and friction act on its slope less the mean slope, so that it turns freely.
 #[inline(always)]
-pub(super) fn lean<S: Simd, R: Real>(simd: S, runs: &[Run<R>], taken: &[Taken<R>]) -> [R; 2] {
+pub(super) fn lean<'a, S: Simd, R: Real>(
+    simd: S,
+    runs: impl Iterator<Item = (usize, &'a Pattern<R>)>,
+    taken: &[Taken<R>],
+) -> [R; 2] {
     let mut sums = [R::Four::<S>::splat(simd, R::default()); 2];
-    for (run, taken) in runs.iter().zip(taken) {
+    for ((_, pattern), taken) in runs.zip(taken) {
         let values = four(simd, &taken.increment);
         sums = [
-            values.mul_add(four(simd, &run.normals[0]), sums[0]),
-            values.mul_add(four(simd, &run.normals[1]), sums[1]),
+            values.mul_add(four(simd, &pattern.normals[0]), sums[0]),
+            values.mul_add(four(simd, &pattern.normals[1]), sums[1]),
         ];
     }
     [sums[0].reduce_sum(), sums[1].reduce_sum()]

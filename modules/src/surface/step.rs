@@ -12,7 +12,7 @@ use super::kernel::{Kernel, RING_ROWS, Scheme, Strip};
 use super::layout::Layout;
 use super::mesh::Mesh;
 use super::rim::{self, RUN, Taken};
-use crate::simd::{Aligned, Real, zeros};
+use crate::simd::{Aligned, Paged, Real, paged_zeros, zeros};
 use crate::{Chore, Crew, MOST_CHORES};
 
 /// A strip is worth a thread from this many nodes, which take about as long as the two rounds do.
@@ -23,14 +23,14 @@ const FEWEST_ROWS: usize = 8;
 
 /// Each node's last increment, its elastic force over 1 + σ₀k, and its displacement before that increment.
 pub(super) struct State<R> {
-    pub increments: Aligned<R>,
-    pub forces: Aligned<R>,
-    pub displacements: Aligned<R>,
+    pub increments: Paged<R>,
+    pub forces: Paged<R>,
+    pub displacements: Paged<R>,
 }
 
 impl<R: Real> State<R> {
     pub(super) fn new(room: usize) -> Self {
-        Self { increments: zeros(room), forces: zeros(room), displacements: zeros(room) }
+        Self { increments: paged_zeros(room), forces: paged_zeros(room), displacements: paged_zeros(room) }
     }
 
     /// The first `len` numbers of each field.
@@ -142,7 +142,7 @@ fn front<'a, T>(rest: &mut &'a mut [T], count: usize) -> &'a mut [T] {
 
 fn lean<R: Real>(mesh: &Mesh<R>, taken: &[Taken<R>]) -> [R; 2] {
     if mesh.layout.form.is_loose() {
-        dispatch!(mesh.simd, simd => rim::lean(simd, &mesh.runs, taken))
+        dispatch!(mesh.simd, simd => rim::lean(simd, mesh.runs(0), taken))
     } else {
         [R::default(); 2]
     }
@@ -179,11 +179,11 @@ impl<R: Real> Part<'_, R> {
         for (spot, taken) in mesh.spots[self.firsts[0]..].iter().zip(&mut *self.spots) {
             *taken = increments[spot.node as usize];
         }
-        for (run, taken) in mesh.runs[self.firsts[1]..].iter().zip(&mut *self.runs) {
-            run.take(simd, increments, stride, taken);
-            taken.force.copy_from_slice(&forces[run.node as usize..][..RUN]);
+        for ((node, pattern), taken) in mesh.runs(self.firsts[1]).zip(&mut *self.runs) {
+            pattern.take(simd, increments, node, stride, taken);
+            taken.force.copy_from_slice(&forces[node..][..RUN]);
         }
-        Kernel::new(simd, &mesh.layout, &mesh.spans).prepare(self.rows.clone(), increments, self.ring);
+        Kernel::new(simd, &mesh.layout, &mesh.coverage).prepare(self.rows.clone(), increments, self.ring);
     }
 
     #[inline(always)]
@@ -195,7 +195,7 @@ impl<R: Real> Part<'_, R> {
         lean: [R; 2],
         strip: &mut Strip<'_, R>,
     ) {
-        let (kernel, start) = (Kernel::new(simd, &mesh.layout, &mesh.spans), strip.first * mesh.layout.stride());
+        let (kernel, start) = (Kernel::new(simd, &mesh.layout, &mesh.coverage), strip.first * mesh.layout.stride());
         if mesh.layout.form.bends {
             kernel.sweep::<true>(&scheme, strip, self.ring);
         } else {
@@ -204,8 +204,8 @@ impl<R: Real> Part<'_, R> {
         for (spot, &increment) in mesh.spots[self.firsts[0]..].iter().zip(&*self.spots) {
             spot.put(&scheme, increment, start, strip);
         }
-        for (run, taken) in mesh.runs[self.firsts[1]..].iter().zip(&*self.runs) {
-            run.put(simd, &scheme, (taken, lean), start, strip);
+        for ((node, pattern), taken) in mesh.runs(self.firsts[1]).zip(&*self.runs) {
+            pattern.put(simd, &scheme, (taken, lean), node - start, strip);
         }
     }
 }
