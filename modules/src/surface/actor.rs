@@ -5,10 +5,12 @@ use std::cell::Cell;
 
 use fearless_simd::dispatch;
 
-use super::carry::Bench;
+use super::bench::Bench;
 use super::grid::Grid;
 use super::kernel::Scheme;
+use super::layout::Layout;
 use super::mesh::Mesh;
+use super::resample::Taps;
 use super::rigid::{Plane, Rigid};
 use super::step::{State, Stepper, most_strips};
 use super::{Shape, touch};
@@ -22,6 +24,8 @@ pub(super) struct Surface<R> {
     pub state: State<R>,
     pub rigid: Rigid,
     pub stepper: Stepper<R>,
+    /// Room for a regrid's weights.
+    pub columns: Vec<Taps<R>>,
     pub setup: Setup,
     scheme: Scheme<R>,
     /// An inner node's increment for each newton: k²/ρHh²(1 + σ₀k).
@@ -36,7 +40,8 @@ pub(super) struct Surface<R> {
 
 impl<R: Real> Surface<R> {
     pub(super) fn bytes(room: usize, setup: &Setup) -> usize {
-        let fields = (6 + usize::from(setup.metered)) * room * size_of::<R>();
+        let fields =
+            (6 + usize::from(setup.metered)) * room * size_of::<R>() + Layout::girth(room) * size_of::<Taps<R>>();
         size_of::<Self>() + fields + Mesh::<R>::bytes(room) + Stepper::<R>::bytes(room) + Bench::<R>::bytes(room)
     }
 
@@ -47,6 +52,7 @@ impl<R: Real> Surface<R> {
             state: State::new(room),
             rigid: Rigid::default(),
             stepper: Stepper::new(room),
+            columns: vec![Taps::default(); Layout::girth(room)],
             setup,
             scheme: Scheme::default(),
             give: 0.0,
@@ -95,7 +101,7 @@ impl<R: Real> Surface<R> {
     /// Takes all rigid motion out of the grid.
     fn clear(&mut self) {
         self.rigid = self.rigid.gathered();
-        self.state.fields(self.grid.layout.len()).into_iter().for_each(|field| self.mesh.clear(field));
+        self.state.clear(&self.mesh);
     }
 
     fn measure(&self, measure: impl FnOnce(&mut Bench<R>) -> f64) -> f64 {
@@ -176,11 +182,11 @@ impl<R: Real> Actor for Surface<R> {
     }
 
     fn full_scale(&self, quantity: Quantity) -> f64 {
-        touch::full_scale(self.grid.layout.form, &self.grid.shape, quantity)
+        touch::full_scale(self.grid.layout.form, &self.grid.shape, quantity, &self.setup)
     }
 
     fn excitation(&self, knobs: &Values, gesture: Gesture) -> Excitation {
-        touch::excitation(self.grid.layout.form, &Shape::from_knobs(knobs), gesture)
+        touch::excitation(self.grid.layout.form, &Shape::from_knobs(knobs), gesture, &self.setup)
     }
 
     fn tune(&mut self, knobs: &Values, settled: bool, loads: Loads<'_>) {
@@ -188,7 +194,11 @@ impl<R: Real> Actor for Surface<R> {
         let share = loads.gain(self.grid.shape.mass, to.shape.mass);
         let mut bench = self.bench.take();
         if let Some(bench) = &mut bench {
-            self.carry(bench, to, loads, share);
+            if to.layout.cells == self.grid.layout.cells {
+                self.carry(bench, to, share);
+            } else {
+                self.regrid(bench, to, loads, share);
+            }
         }
         self.bench.set(bench);
     }
@@ -251,18 +261,12 @@ impl<R: Real> Actor for Surface<R> {
     }
 
     fn dissipated(&self) -> f64 {
-        let (mesh, half) = (&self.mesh, R::of(0.5));
-        self.measure(|bench| {
-            let ends = self.state.increments[..mesh.layout.len()].iter().zip(&*self.before.0);
-            bench
-                .motion
-                .increments
-                .iter_mut()
-                .zip(ends)
-                .for_each(|(mean, (&after, &before))| *mean = half * (after + before));
-            bench.apply_to_increments(mesh);
-            let [square, rubbing] =
-                [&*bench.motion.increments, &*bench.slope].map(|field| mesh.dot(&bench.motion.increments, field));
+        let (mesh, len) = (&self.mesh, self.mesh.layout.len());
+        self.measure(|Bench { pull: mean, operator, .. }| {
+            mean[..len].copy_from_slice(&self.state.increments[..len]);
+            mesh.blend(mean, 0.5, &self.before.0, 0.5);
+            operator.apply(mesh, mean);
+            let (square, rubbing) = (mesh.dot(mean, mean), mesh.dot(mean, &operator.slope));
             // The grid's own sum holds the rigid motion that is still in it.
             let (now, before) = (&self.rigid, &self.before.1);
             let within = (now.within.increment + before.within.increment) * 0.5;

@@ -122,11 +122,11 @@ impl Design for SurfaceDesign {
     }
 
     fn excitation(&self, gesture: Gesture) -> Excitation {
-        touch::excitation(self.grid.layout.form, &self.grid.shape, gesture)
+        touch::excitation(self.grid.layout.form, &self.grid.shape, gesture, &self.setup)
     }
 
     fn full_scale(&self) -> f64 {
-        touch::full_scale(self.grid.layout.form, &self.grid.shape, Quantity::Velocity)
+        touch::full_scale(self.grid.layout.form, &self.grid.shape, Quantity::Velocity, &self.setup)
     }
 
     fn admits(&self, [x, y, _]: Point) -> Result<(), Error> {

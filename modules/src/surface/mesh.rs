@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
-use fearless_simd::{Level, dispatch, prelude::*};
+use fearless_simd::Level;
 
 use super::edges::{Edges, NEAR, Stencil, TAPS};
 use super::kernel::Coverage;
 use super::layout::Layout;
-use super::rim::{self, Pattern, RUN, Run, Spot, Taken};
-use crate::simd::{Aligned, Real, WIDEST, zeros};
+use super::rim::{Pattern, RUN, Run, Spot};
+use crate::simd::{Aligned, Real, zeros};
 
 pub(super) struct Mesh<R> {
     pub simd: Level,
@@ -180,63 +180,5 @@ impl<R: Real> Mesh<R> {
             }
         }
         pattern
-    }
-
-    /// Writes B and S of a field. Unlike the kernel it takes differences first, so that the rounding of a
-    /// large, smooth field does not drown them.
-    pub(super) fn apply(&self, field: &[R], results: [&mut [R]; 2], taken: &mut [Taken<R>]) {
-        dispatch!(self.simd, simd => self.apply_with(simd, field, results, taken));
-    }
-
-    #[inline(always)]
-    fn apply_with<S: Simd>(&self, simd: S, field: &[R], [bending, slope]: [&mut [R]; 2], taken: &mut [Taken<R>]) {
-        self.negative_laplacian(field, slope);
-        if self.layout.form.bends {
-            self.negative_laplacian(slope, bending);
-        }
-        for spot in &self.spots {
-            let node = spot.node as usize;
-            slope[node] += spot.slope * field[node];
-            bending[node] += spot.bending * field[node];
-        }
-        for ((node, pattern), taken) in self.runs(0).zip(&mut *taken) {
-            pattern.take(simd, field, node, self.layout.stride(), taken);
-        }
-        let lean = rim::lean(simd, self.runs(0), taken);
-        for ((node, pattern), taken) in self.runs(0).zip(&*taken) {
-            bending[node..][..RUN].copy_from_slice(&taken.bending);
-            pattern.slope(simd, taken, lean).store_slice(&mut slope[node..][..RUN]);
-        }
-    }
-
-    #[inline(always)]
-    fn negative_laplacian(&self, field: &[R], result: &mut [R]) {
-        let (stride, [across, along], zero) = (self.layout.stride(), self.layout.weights.map(R::of), R::default());
-        let (start, count) = (self.rows.start * stride, self.rows.len() * stride);
-        let [centre, left, right, behind, ahead] =
-            [start, start - 1, start + 1, start - stride, start + stride].map(|first| &field[first..][..count]);
-        result[..start].fill(zero);
-        result[start + count..self.layout.len()].fill(zero);
-        let (result, masses) = (&mut result[start..][..count], &self.masses[start..][..count]);
-        for i in 0..count {
-            let sum = across * ((centre[i] - left[i]) + (centre[i] - right[i]))
-                + along * ((centre[i] - behind[i]) + (centre[i] - ahead[i]));
-            result[i] = if masses[i] > zero { sum } else { zero };
-        }
-    }
-
-    /// The sum of the products of two fields, weighted by mass.
-    pub(super) fn dot(&self, a: &[R], b: &[R]) -> f64 {
-        let len = self.layout.len();
-        let [a, b, masses] = [a, b, &self.masses].map(|field| field[..len].as_chunks::<WIDEST>().0);
-        dispatch!(self.simd, _ => {
-            let mut sums = [0.0; WIDEST];
-            for ((a, b), masses) in a.iter().zip(b).zip(masses) {
-                for lane in 0..WIDEST {
-                    sums[lane] += (a[lane] * masses[lane]).into() * b[lane].into();
-                }
-            }
-            sums.iter().sum()
-        })
     }
 }

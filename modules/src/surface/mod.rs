@@ -15,9 +15,11 @@
 //! exactly. With `s = a + 1/a`, the scheme is stable while `4s²μ² + s(λ² + 2ν) ≤ 1`.
 
 mod actor;
+mod bench;
 mod carry;
 mod design;
 mod edges;
+mod field;
 mod form;
 mod fundamental;
 mod grid;
@@ -25,6 +27,7 @@ mod kernel;
 mod layout;
 mod mesh;
 mod ports;
+mod regrid;
 mod resample;
 mod rigid;
 mod rim;

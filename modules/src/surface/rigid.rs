@@ -9,6 +9,7 @@ use std::ops::{Add, Mul, Sub};
 use fearless_simd::dispatch;
 
 use super::mesh::Mesh;
+use super::step::State;
 use crate::simd::{Real, WIDEST};
 
 /// The steps between two clearings of the grid, each of which costs about six.
@@ -71,12 +72,18 @@ pub(super) struct Rigid {
     steps: u32,
 }
 
+impl From<Flight> for Rigid {
+    fn from(apart: Flight) -> Self {
+        Self { apart, ..Self::default() }
+    }
+}
+
 impl Rigid {
     /// All of it, with nothing in the grid.
     pub(super) fn gathered(&self) -> Self {
         let (displacement, increment) =
             (self.apart.displacement + self.within.displacement, self.apart.increment + self.within.increment);
-        Self { apart: Flight { displacement, increment }, ..Self::default() }
+        Flight { displacement, increment }.into()
     }
 
     /// Takes a step. Returns whether the grid is due to be cleared.
@@ -95,6 +102,15 @@ impl Rigid {
     }
 }
 
+impl<R: Real> State<R> {
+    /// Takes all rigid motion out, if the mesh is loose.
+    pub(super) fn clear(&mut self, mesh: &Mesh<R>) {
+        for field in self.fields(mesh.layout.len()).into_iter().filter(|_| mesh.layout.form.is_loose()) {
+            dispatch!(mesh.simd, _ => mesh.clear(field));
+        }
+    }
+}
+
 impl<R: Real> Mesh<R> {
     /// The rigid motion that has this momentum and these moments.
     pub(super) fn moved_by(&self, momentum: Plane) -> Plane {
@@ -107,12 +123,8 @@ impl<R: Real> Mesh<R> {
     }
 
     /// Takes the rigid part out of a field.
-    pub(super) fn clear(&self, field: &mut [R]) {
-        dispatch!(self.simd, _ => self.clear_in_vectors(field));
-    }
-
     #[inline(always)]
-    fn clear_in_vectors(&self, field: &mut [R]) {
+    fn clear(&self, field: &mut [R]) {
         let (layout, stride, zero) = (&self.layout, self.layout.stride(), R::default());
         let (first_arms, step): ([R; WIDEST], R) =
             (std::array::from_fn(|lane| R::of(layout.arm(0, lane))), R::from(WIDEST as u8));
