@@ -50,7 +50,8 @@ def render(patch, *options):
 @pytest.mark.parametrize("config", sorted((ROOT / "configs").glob("*.yaml")), ids=lambda path: path.stem)
 def test_a_shipped_patch_sounds_on_every_channel_and_stays_off_the_limiter(config, tmp_path):
     result = run(THRUM, "render", config, "-o", tmp_path / "out.wav")
-    assert (result.returncode, result.stderr) == (0, "")
+    silent_input = 'warning: input "voice": there are no live inputs, so it is silent; it can play a file instead\n'
+    assert (result.returncode, result.stderr) == (0, silent_input if config.stem == "reverb" else "")
     sound = read_wav(tmp_path / "out.wav").T
     assert all(0.1 < peak(channel) < 0.99 * CEILING for channel in sound)
     assert all(peak(channel[-500:]) < 0.01 for channel in sound), "it ends by itself"

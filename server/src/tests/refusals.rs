@@ -73,7 +73,24 @@ fn a_prefix_loads_a_second_copy() {
     assert_eq!(cues[0].command.name(), Some("two_*"));
     scene.apply(&command("free: low"), 0).unwrap();
     let names: Vec<_> = scene.list().into_iter().map(|entry| entry.0).collect();
-    assert_eq!(names, ["bead", "key", "two_low", "two_bead", "two_key", "two_buzz", "two_left"]);
+    assert_eq!(
+        names,
+        [
+            "bead",
+            "key",
+            "head",
+            "tin",
+            "stick",
+            "two_low",
+            "two_bead",
+            "two_key",
+            "two_head",
+            "two_tin",
+            "two_stick",
+            "two_buzz",
+            "two_left"
+        ]
+    );
 }
 
 #[test]

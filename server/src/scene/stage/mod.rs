@@ -177,7 +177,10 @@ impl Stage {
         let channel = object.params.number("channel");
         if channel > count as f64 && self.warned.insert(object.name.clone()) {
             let (kind, name) = (object.kind(), quote(&object.name));
-            let text = format!("{kind} {name}: channel {channel} is past the last of {count}, so {outcome}");
+            let text = match count {
+                0 => format!("{kind} {name}: there are no live inputs, so {outcome}; it can play a file instead"),
+                _ => format!("{kind} {name}: channel {channel} is past the last of {count}, so {outcome}"),
+            };
             self.notices.push(Notice::Warning(text));
         }
     }
