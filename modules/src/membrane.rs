@@ -21,14 +21,14 @@ pub(crate) static TYPE: ModuleType = ModuleType {
         keys: &[
             Key::pitch("pitch", "The fundamental that sounds; half of it takes four times the cells")
                 .range(1.0, 20000.0)
-                .useful(100.0, 1500.0)
-                .default(180.0),
+                .useful(125.0, 1500.0)
+                .default(250.0),
             Key::number("tension", "N/m", "Tunes it in place of pitch")
                 .range(1e-4, 1e9)
                 .useful(500.0, 2e4)
                 .log()
                 .derived("what pitch needs"),
-            RADIUS.default(0.18),
+            RADIUS.default(0.13),
             LENGTH.derived("the width"),
             WIDTH.derived("the length"),
             Key::number("thickness", "m", "A thicker head is heavier")

@@ -134,8 +134,8 @@ impl<R: Real> Actor for Surface<R> {
     }
 
     fn cost(&self) -> f64 {
-        let each = if self.grid.layout.form.bends { 0.06 } else { 0.05 } * size_of::<R>() as f64;
-        60.0 + each * self.grid.layout.area() + 0.8 * self.mesh.spots.len() as f64 + 7.0 * self.mesh.runs.len() as f64
+        let each = if self.grid.layout.form.bends { 0.08 } else { 0.06 } * size_of::<R>() as f64;
+        100.0 + each * self.grid.layout.area() + 2.2 * self.mesh.spots.len() as f64 + 14.0 * self.mesh.runs.len() as f64
     }
 
     fn mark(&mut self) {

@@ -21,9 +21,9 @@ const PROFILE_TERMS: usize = 14;
 
 /// A rectangle's weights at its edges.
 pub(super) struct Trim {
-    /// A free edge node's mass, and the weight of its bending along the edge.
+    /// A free edge node's mass, and the weight of its bending along an edge that runs along x or y.
     pub mass: f64,
-    pub bending: f64,
+    pub bending: [f64; 2],
     /// The weight of a clamp's own curvature, on the square of the node beside it.
     pub hinge: f64,
     /// How far the highest eigenvalue can pass the interior's.
@@ -34,12 +34,17 @@ impl Trim {
     /// The trapezoid rule would give a half for each weight. Moving them by a share of 1/N keeps the
     /// order, and cancels the second-order error in the ratios of the first modes.
     pub(super) fn of(layout: &Layout) -> Self {
-        let cell = 1.0 / layout.cells[0].max(layout.cells[1]).max(12) as f64;
+        let [length, width] = layout.cells.map(|cells| cells as f64);
+        // A bend along one side errs as that side's 1/N², and its edges are a share 1/N of the other.
+        let cells = [width / (length * length), length / (width * width)].map(|share| share.min(1.0 / 12.0));
+        let (least, most) = (cells[0].min(cells[1]), cells[0].max(cells[1]));
         let (mass, bending, hinge, excess) = match layout.form.edge {
-            Edge::Free if !layout.form.round => (0.5, 0.5 + 2.5 * cell, 0.0, 1.0 + 20.0 * cell * cell),
-            Edge::Corners => (0.5 - cell, 0.5 + 2.0 * cell, 0.0, 1.0 + 30.0 * cell * cell),
-            Edge::Clamped => (0.0, 0.0, 2.0, 1.0),
-            _ => (0.0, 0.0, 0.0, 1.0),
+            Edge::Free if !layout.form.round => {
+                (0.5, cells.map(|cell| 0.5 + 2.5 * cell), 0.0, 1.0 + 20.0 * most * most)
+            }
+            Edge::Corners => (0.5 - least, cells.map(|cell| 0.5 + 2.0 * cell), 0.0, 1.0 + 30.0 * most * most),
+            Edge::Clamped => (0.0, [0.0; 2], 2.0, 1.0),
+            _ => (0.0, [0.0; 2], 0.0, 1.0),
         };
         Self { mass, bending, hinge, excess }
     }
@@ -202,11 +207,11 @@ impl Edges {
     /// leaves 1 − ν² of the bending along it.
     fn curvature_weights(&self, place: [f64; 2]) -> [f64; 3] {
         let [x, y] = [0, 1].map(|axis| self.layout.half(axis) - place[axis].abs());
-        let rim = |on: f64, other: f64| {
-            f64::from(on == 0.0 && other > 0.0) * self.trim.bending * (1.0 - self.poisson.powi(2))
+        let rim = |axis: usize, on: f64, other: f64| {
+            f64::from(on == 0.0 && other > 0.0) * self.trim.bending[axis] * (1.0 - self.poisson.powi(2))
         };
         let cover = self.cover(place);
-        if self.layout.form.round { [cover; 3] } else { [cover + rim(y, x), cover + rim(x, y), cover] }
+        if self.layout.form.round { [cover; 3] } else { [cover + rim(0, y, x), cover + rim(1, x, y), cover] }
     }
 
     /// How much of the plate there is at a place.

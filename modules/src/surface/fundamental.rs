@@ -48,9 +48,12 @@ impl Mode {
             // The rim is exact for this mode, and around a circle the Laplacian's error averages Δ²/16.
             Self { bending: bending * (1.0 - slope / 8.0 + slope * slope / 200.0), slope: slope * (1.0 - slope / 16.0) }
         } else {
-            // Fitted to the eigenvalues of grids of 8 to 121 cells.
-            let softening = 1.0 + (0.66 - 0.21 * poisson) / across + (14.0 + 2.7 * poisson) / (across * across);
-            Self { bending: bending / softening, slope }
+            // The tapered rim's softening, fitted to the modes of grids of 8 to 80 cells.
+            let softening = |first: f64, second: f64| 1.0 + (first + second / across) / across;
+            Self {
+                bending: bending / softening(0.655 - 0.2 * poisson, 14.05 + 1.8 * poisson),
+                slope: slope / softening(2.47 + poisson, 17.9 + 3.7 * poisson),
+            }
         }
     }
 
@@ -59,8 +62,9 @@ impl Mode {
         Self { bending: self.bending * area * area, slope: self.slope * area }
     }
 
-    fn lowest(pencil: &Pencil, form: Form, tension: f64) -> Self {
-        let [bending, slope] = if form.bends { pencil.lowest(1.0, tension) } else { pencil.lowest(0.0, 1.0) };
+    fn lowest(pencil: &Pencil, form: Form, tension: f64, guess: usize) -> Self {
+        let [bending, slope] =
+            if form.bends { pencil.lowest(1.0, tension, guess) } else { pencil.lowest(0.0, 1.0, guess) };
         Self { bending, slope }
     }
 }
@@ -90,33 +94,35 @@ pub(super) fn disc(form: Form, poisson: f64, tension: f64) -> Mode {
         }
         sums
     });
-    Mode::lowest(&pencil, form, tension)
+    Mode::lowest(&pencil, form, tension, 0)
 }
 
 fn rectangle(layout: &Layout, poisson: f64, tension: f64) -> Mode {
     let (form, trim, [wx, wy]) = (layout.form, Trim::of(layout), layout.weights);
     let of_parity = |odd: bool| {
         let [x, y] = layout.cells.map(|cells| Side::new(cells, form, &trim, odd));
-        // A constant is a rigid motion. With pinned corners, it is whatever holds them still.
+        // Each trial function is less a constant: its mean, or whatever holds the corners still.
         let first = usize::from(!form.is_held() && !odd);
-        let rim = trim.bending * (1.0 - poisson * poisson);
+        let rims = trim.bending.map(|weight| weight * (1.0 - poisson * poisson));
         let pencil = Pencil::new(x.terms * y.terms - first, |i, j| {
             let [(a, b), (c, d)] = [i, j].map(|index| ((index + first) / y.terms, (index + first) % y.terms));
             let (p, q) = (&x.sums[a][c], &y.sums[b][d]);
-            let (mut mass, ends) = (p.mass * q.mass, p.ends * q.ends / 4.0);
-            if form.edge == Edge::Corners {
-                let constant = |side: &Side, term: usize| side.sums[term][0].mass;
-                let [own, other] =
-                    [(a, b), (c, d)].map(|(a, b)| (constant(&x, a) * constant(&y, b), x.last[a] * y.last[b]));
-                mass += ends * constant(&x, 0) * constant(&y, 0) - own.0 * other.1 - other.0 * own.1;
+            let mut mass = p.mass * q.mass;
+            if first == 1 {
+                let sum = |a: usize, b: usize| x.sums[a][0].mass * y.sums[b][0].mass;
+                let less =
+                    |a: usize, b: usize| if form.is_loose() { sum(a, b) / sum(0, 0) } else { x.last[a] * y.last[b] };
+                mass += less(a, b) * less(c, d) * sum(0, 0) - less(a, b) * sum(c, d) - less(c, d) * sum(a, b);
             }
-            let bending = wx * wx * p.curvature * (q.inner + rim * q.ends)
-                + wy * wy * q.curvature * (p.inner + rim * p.ends)
+            let bending = wx * wx * p.curvature * (q.inner + rims[0] * q.ends)
+                + wy * wy * q.curvature * (p.inner + rims[1] * p.ends)
                 + wx * wy * poisson * (p.mixed * y.sums[d][b].mixed + x.sums[c][a].mixed * q.mixed)
                 + wx * wy * 2.0 * (1.0 - poisson) * p.slope * q.slope;
             [mass, wx * p.slope * q.mass + wy * p.mass * q.slope, bending]
         });
-        Mode::lowest(&pencil, form, tension)
+        // With no constant among them, the first guess is a bend along the longer side.
+        let lengthwise = first == 1 && layout.half(0) * wy > layout.half(1);
+        Mode::lowest(&pencil, form, tension, if lengthwise { y.terms - 1 } else { 0 })
     };
     // A free plate that is nearly square twists at a lower pitch than it bends.
     let (even, eigenvalue) = (of_parity(false), |mode: &Mode| mode.bending + tension * mode.slope);

@@ -2,6 +2,7 @@
 
 use std::f64::consts::TAU;
 
+use super::edges::Trim;
 use super::layout::Layout;
 use super::{Edge, Form, Mode, Shape};
 use crate::{Setup, loss};
@@ -14,6 +15,9 @@ const GLIDING_SLACK: f64 = 0.15;
 
 /// A rising glide takes a grid that will hold for this many more changes at the present speed.
 const FORESIGHT: f64 = 16.0;
+
+/// The lowest pitch that is heard, in Hz.
+const AUDIBLE: f64 = 20.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Grid {
@@ -37,10 +41,12 @@ impl Form {
 
     /// Second differences flatten a mode by a share that grows with its frequency. A slight compression
     /// flattens the lowest most, and so restores the ratios of the first few once the fundamental is
-    /// tuned. This is −λ²/μ² for each unit of the fundamental's bending. It would buckle a free edge.
+    /// tuned. This is −λ²/μ² for each unit of the fundamental's bending. A free rectangle has
+    /// its [`Trim`] for that.
     fn relief(self, aspect: f64) -> f64 {
         match (self.bends, self.edge, self.round) {
-            (false, ..) | (_, Edge::Free | Edge::Corners, _) => 0.0,
+            (false, ..) | (_, Edge::Free | Edge::Corners, false) => 0.0,
+            (_, Edge::Free | Edge::Corners, true) => 0.23,
             (_, Edge::Pinned, true) => 0.45,
             (_, Edge::Clamped, true) => 0.8,
             // A strip's low modes all have the same error.
@@ -83,13 +89,19 @@ impl Grid {
         let eigenvalue = bending * mode.bending + tension * mode.slope;
 
         let angle = |frequency: f64| TAU * frequency / setup.samplerate;
-        let lossless = loss::stiffness_for(angle(shape.pitch).min(3.0), 0.0, 0.0) / eigenvalue;
+        let turn = angle(shape.pitch).min(3.0);
+        let undamped = (2.0 * (0.5 * turn).sin()).powi(2);
+        let lossless = undamped / eigenvalue;
         let wavenumber = |frequency: f64| {
             let (square, speed) = (angle(frequency).powi(2), lossless * (tension + relief));
             (2.0 * square / (speed + (speed * speed + 4.0 * lossless * bending * square).sqrt())).sqrt()
         };
         let (drag, rising) = loss::on_slope([shape.t60, shape.t60_high], shape.pitch, mode.slope, wavenumber, setup);
-        let lowest = loss::stiffness_for(angle(shape.pitch).min(3.0), drag, rising * mode.slope);
+        // Losses flatten the fundamental far more than any other mode. Making up for that moves them all, so it
+        // is done only as far as the fundamental is heard as a pitch.
+        let pull = loss::stiffness_for(turn, drag, rising * mode.slope) - undamped;
+        let lowest =
+            undamped + (pull * (shape.pitch / AUDIBLE).min(1.0).powi(4)).clamp(-0.1 * undamped, 0.1 * undamped);
         let [bending, tension] = [bending, tension].map(|share| share * lowest / eigenvalue);
         Self { layout, shape: *shape, bending, tension, drag, friction: 2.0 * rising, mode, lowest }
     }
@@ -97,7 +109,7 @@ impl Grid {
     /// The two parts of the stability bound, which grow as N² and N⁴, for a Laplacian whose weights
     /// have this sum.
     fn demands(&self, weights: f64) -> (f64, f64) {
-        let excess = super::edges::Trim::of(&self.layout).excess;
+        let excess = Trim::of(&self.layout).excess;
         let square = weights * (self.tension.max(0.0) + 2.0 * self.friction);
         (excess * square, excess * 4.0 * weights * weights * self.bending)
     }

@@ -2,6 +2,9 @@
 //!
 //! The Laplacian of the increments runs one row ahead, in a ring of two rows, so the state is updated
 //! in place. Every load is aligned, and neighbours are shifted in registers.
+//!
+//! A row is only a few vectors long, so a strip's bounds are checked once, and not row by row.
+#![allow(unsafe_code)]
 
 use std::ops::Range;
 
@@ -77,21 +80,22 @@ pub(super) struct Strip<'a, R> {
     pub displacements: &'a mut [R],
 }
 
-/// The rows of room that a strip needs: its ring, and the two rows of increments that follow it.
-pub(super) const RING_ROWS: usize = 4;
+/// The rows of room that a strip needs: its ring, and the increments of its last row and the two after it.
+pub(super) const RING_ROWS: usize = 5;
 
 type Vector<S, R> = <R as SimdFloatElement>::Native<S>;
+type Lanes<S, R> = <Vector<S, R> as SimdBase<S>>::Array;
 
 pub(super) struct Kernel<'a, S: Simd, R: Real> {
     simd: S,
     stride: usize,
     coverage: &'a Coverage,
-    laplacian: Weights<S, R>,
+    /// The Laplacian's weight across, and the others as shares of it. Leaving it out saves a multiplication.
+    across: f64,
+    along: Vector<S, R>,
+    centre: Vector<S, R>,
     zero: Vector<S, R>,
 }
-
-/// A five-point stencil's weights: across, along, and at the centre.
-type Weights<S, R> = [Vector<S, R>; 3];
 
 /// A vector of a row, and the one to its left.
 type Window<S, R> = [Vector<S, R>; 2];
@@ -102,8 +106,9 @@ impl<'a, S: Simd, R: Real> Kernel<'a, S, R> {
     #[inline(always)]
     pub(super) fn new(simd: S, layout: &Layout, coverage: &'a Coverage) -> Self {
         let ([across, along], zero) = (layout.weights, Vector::<S, R>::splat(simd, R::default()));
-        let laplacian = [zero + R::of(across), zero + R::of(along), zero - R::of(2.0 * (across + along))];
-        Self { simd, stride: layout.stride(), coverage, laplacian, zero }
+        let share = R::of(along / across);
+        let centre = zero - (share + R::from(1u8)) * R::from(2u8);
+        Self { simd, stride: layout.stride(), coverage, across, along: zero + share, centre, zero }
     }
 
     /// Keeps what a strip needs from beyond its ends, before any strip changes its rows.
@@ -115,83 +120,93 @@ impl<'a, S: Simd, R: Real> Kernel<'a, S, R> {
             for (vector, &mask) in self.coverage.masks[row * count..][..count].iter().enumerate() {
                 let at = row * stride + vector * Self::WIDTH;
                 let neighbours = self.load(increments, at - stride) + self.load(increments, at + stride);
-                let curvature = self.stencil(
-                    &self.laplacian,
-                    &mut window,
-                    self.load(increments, at + Self::WIDTH),
-                    neighbours,
-                    mask,
-                );
+                let curvature =
+                    self.stencil(self.centre, &mut window, self.load(increments, at + Self::WIDTH), neighbours, mask);
                 curvature.store_slice(&mut curvatures[vector * Self::WIDTH..][..Self::WIDTH]);
             }
         }
-        ring[2 * stride..4 * stride].copy_from_slice(&increments[rows.end * stride..][..2 * stride]);
+        ring[2 * stride..5 * stride].copy_from_slice(&increments[(rows.end - 1) * stride..][..3 * stride]);
     }
 
     #[inline(always)]
     pub(super) fn sweep<const BENDS: bool>(&self, scheme: &Scheme<R>, strip: &mut Strip<'_, R>, ring: &mut [R]) {
-        let (stride, count) = (self.stride, self.stride / Self::WIDTH);
-        // What the force gains from the Laplacian: λ² − μ²L.
-        let ([across, along, centre], bending, tension) = (self.laplacian, -scheme.bending, self.zero + scheme.tension);
-        let stiffness = [across * bending, along * bending, centre.mul_add(bending, tension)];
-        let (friction, slowing) = (self.zero + scheme.friction, self.zero + scheme.slowing);
-        let (ring, beyond) = ring[..RING_ROWS * stride].split_at_mut(2 * stride);
-        let (mut behind, mut level) = ring.split_at_mut(stride);
-        let mut rest = &mut *strip.increments;
-        let others = strip.forces.chunks_exact_mut(stride).zip(strip.displacements.chunks_exact_mut(stride));
-        let rows = self.coverage.hulls[strip.first..].iter().zip(others);
+        // The force gains λ² − μ²L of the Laplacian.
+        let scaled = |coefficient: R| self.across * coefficient.into();
+        let (bending, tension) = (-(self.across * scaled(scheme.bending)).max(1e-30), scaled(scheme.tension));
+        let (stiffness, shift) = if BENDS { (bending, tension / bending) } else { (tension, 0.0) };
+        let (stiffness, centre) = (self.zero + R::of(stiffness), self.centre + R::of(shift));
+        let (friction, slowing) = (self.zero + R::of(scaled(scheme.friction)), self.zero + scheme.slowing);
 
-        for (row, (&[start, end], (forces, displacements))) in (strip.first..).zip(rows) {
-            let Some(increments) = rest.split_off_mut(..stride) else { return };
-            let (next, after) = match rest.len() {
-                0 => beyond.split_at(stride),
-                len if len == stride => (&*rest, &*beyond),
-                _ => rest.split_at(stride),
+        let (stride, width, count) = (self.stride, Self::WIDTH, self.stride / Self::WIDTH);
+        let rows = strip.increments.len() / stride;
+        let (len, hulls) = (rows * stride, &self.coverage.hulls[strip.first..][..rows]);
+        let masks = self.coverage.masks[strip.first * count..][..(rows + 1) * count].as_ptr();
+        let (increments, forces) = (strip.increments.as_mut_ptr(), strip.forces[..len].as_mut_ptr());
+        let (displacements, ring) = (strip.displacements[..len].as_mut_ptr(), ring[..RING_ROWS * stride].as_mut_ptr());
+        let (mut behind, mut level) = (ring, ring.wrapping_add(stride));
+
+        for (row, &[start, end]) in hulls.iter().enumerate() {
+            let next = match (row + 2).checked_sub(rows) {
+                None => increments.wrapping_add((row + 1) * stride),
+                Some(beyond) => ring.wrapping_add((2 + beyond) * stride),
             };
-            let (start, end) = (start as usize, end as usize);
-            let hull = start * Self::WIDTH..end * Self::WIDTH;
-            let (masks, next_masks) = self.coverage.masks[row * count..][..2 * count].split_at(count);
-            let (next, curvatures) = (&next[hull.clone()], &level[hull.clone()]);
-            let state = (increments[hull.clone()].chunks_exact_mut(Self::WIDTH))
-                .zip(forces[hull.clone()].chunks_exact_mut(Self::WIDTH))
-                .zip(displacements[hull.clone()].chunks_exact_mut(Self::WIDTH));
-            let inputs = (after[hull.clone()].chunks_exact(Self::WIDTH))
-                .zip(behind[hull].chunks_exact_mut(Self::WIDTH))
-                .zip(masks[start..end].iter().zip(&next_masks[start..end]));
-            let mut windows = [[self.zero, self.load(next, 0)], [self.zero, self.load(curvatures, 0)]];
-            let mut rights =
-                next[Self::WIDTH..].chunks_exact(Self::WIDTH).zip(curvatures[Self::WIDTH..].chunks_exact(Self::WIDTH));
-
-            for (((increments, forces), displacements), ((after, slot), (&mask, &next_mask))) in state.zip(inputs) {
-                let (next_right, right) = match rights.next() {
-                    Some((next, curvatures)) => (self.load(next, 0), self.load(curvatures, 0)),
-                    None => (self.zero, self.zero),
-                };
-                let (increment, curvature) = (self.load(increments, 0), windows[1][1]);
-                let ahead = self.stencil(
-                    &self.laplacian,
-                    &mut windows[0],
-                    next_right,
-                    increment + self.load(after, 0),
-                    next_mask,
-                );
-                let bend = self.stencil(&stiffness, &mut windows[1], right, self.load(slot, 0) + ahead, mask);
-                let force = self.load(forces, 0) + if BENDS { bend } else { curvature * tension };
-                (self.load(displacements, 0) + increment).store_slice(displacements);
-                (increment + (force + increment.mul_add(slowing, curvature * friction))).store_slice(increments);
-                force.store_slice(forces);
-                ahead.store_slice(slot);
+            let (start, end) = ((start as usize).min(count), (end as usize).min(count));
+            let [increments, forces, displacements] = [
+                increments.wrapping_add(row * stride),
+                forces.wrapping_add(row * stride),
+                displacements.wrapping_add(row * stride),
+            ];
+            let masks = masks.wrapping_add(row * count);
+            // SAFETY: `at` stays within a row, and each row within the strip, whose fields were checked above.
+            // `next` and `level` are read one vector further, and `next` one row further too: a whole row
+            // follows each of them, in the strip or in the ring. The masks were checked to one row past the strip.
+            unsafe {
+                let mut windows =
+                    [[self.zero, self.read(next, start * width)], [self.zero, self.read(level, start * width)]];
+                for vector in start..end {
+                    let at = vector * width;
+                    let (mask, next_mask) = (*masks.add(vector), *masks.add(vector + count));
+                    let (increment, curvature) = (self.read(increments, at), windows[1][1]);
+                    let (right, around) = (self.read(next, at + width), increment + self.read(next, at + stride));
+                    let ahead = self.stencil(self.centre, &mut windows[0], right, around, next_mask);
+                    let (right, around) = (self.read(level, at + width), self.read(behind, at) + ahead);
+                    let bend = self.stencil(centre, &mut windows[1], right, around, mask);
+                    let force = if BENDS { bend } else { curvature }.mul_add(stiffness, self.read(forces, at));
+                    let change = increment.mul_add(slowing, curvature.mul_add(friction, force));
+                    Self::write(displacements, at, self.read(displacements, at) + increment);
+                    Self::write(increments, at, increment + change);
+                    Self::write(forces, at, force);
+                    Self::write(behind, at, ahead);
+                }
             }
             (behind, level) = (level, behind);
         }
     }
 
-    /// A stencil on a window's vector where the mask is set, given the sum of those above and below it.
-    /// The window then moves on to `right`.
+    /// # Safety
+    ///
+    /// A whole vector from `at` on lies within the field.
+    #[inline(always)]
+    unsafe fn read(&self, field: *const R, at: usize) -> Vector<S, R> {
+        // SAFETY: the caller's promise. A vector's array is aligned as its elements are.
+        Vector::<S, R>::load_array(self.simd, unsafe { field.add(at).cast::<Lanes<S, R>>().read() })
+    }
+
+    /// # Safety
+    ///
+    /// As for [`Self::read`].
+    #[inline(always)]
+    unsafe fn write(field: *mut R, at: usize, vector: Vector<S, R>) {
+        // SAFETY: as above.
+        unsafe { field.add(at).cast::<Lanes<S, R>>().write(vector.to_array()) }
+    }
+
+    /// The Laplacian of a window's vector where the mask is set, with this weight on its centre. `along` is the
+    /// sum of the vectors above and below. The window then moves on to `right`.
     #[inline(always)]
     fn stencil(
         &self,
-        weights: &Weights<S, R>,
+        weight: Vector<S, R>,
         window: &mut Window<S, R>,
         right: Vector<S, R>,
         along: Vector<S, R>,
@@ -204,8 +219,7 @@ impl<'a, S: Simd, R: Real> Kernel<'a, S, R> {
             8 => left.slide::<7>(centre),
             _ => left.slide::<15>(centre),
         };
-        let sum =
-            along.mul_add(weights[1], (before + centre.slide::<1>(right)).mul_add(weights[0], centre * weights[2]));
+        let sum = along.mul_add(self.along, centre.mul_add(weight, before + centre.slide::<1>(right)));
         <Vector<S, R> as SimdBase<S>>::Mask::from_bitmask(self.simd, mask.into()).select(sum, self.zero)
     }
 

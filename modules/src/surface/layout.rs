@@ -32,9 +32,11 @@ pub(super) struct Layout {
 impl Layout {
     pub(super) fn new(form: Form, cells: [usize; 2], aspect: f64) -> Self {
         let ratio = if form.round { 1.0 } else { cells[0] as f64 / (cells[1] as f64 * aspect) };
-        // Both weights and their sum are exact in f32, so that a level surface feels no force.
-        let unit = ((ratio + ratio.recip()).log2().ceil() - 22.0).exp2();
-        Self { form, cells, weights: [ratio, ratio.recip()].map(|weight| (weight / unit).round().max(1.0) * unit) }
+        // The kernel's weights are 1, this square and their sum. Exact in f32, they let a level surface feel no force.
+        let square = ratio.powi(-2);
+        let unit = ((1.0 + square).log2().ceil() - 23.0).exp2();
+        let along = ((square / unit).round().max(1.0) * unit).sqrt();
+        Self { form, cells, weights: [along.recip(), along] }
     }
 
     #[inline(always)]

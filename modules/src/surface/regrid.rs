@@ -32,13 +32,23 @@ const MOST_GAIN_FOR_NEW_FORM: f64 = 100.0;
 /// jump there with a kick.
 const MOST_ANCHORS: usize = 64;
 
+/// A point beside a held edge hardly moves, and is not made to.
+const LEAST_OVERLAP: f64 = 0.1;
+
 /// What a regrid keeps of the old grid's connections.
 struct Moorings<'a> {
     loads: Loads<'a>,
     /// ρH·area/k², which turns their forces into the grid's.
     inertia: f64,
-    /// The position and increment at each.
-    readings: ArrayVec<[f64; 2], MOST_ANCHORS>,
+    anchors: ArrayVec<Anchor, MOST_ANCHORS>,
+}
+
+struct Anchor {
+    site: Site,
+    /// The position and the increment there.
+    readings: [f64; 2],
+    /// How much its force changes in a step, as the spike in the increments' own pull.
+    change: f64,
 }
 
 impl<R: Real> Surface<R> {
@@ -70,10 +80,18 @@ impl<R: Real> Surface<R> {
         }
         bench.pull[..mesh.layout.len()].fill(R::default());
         bench.operator.add_to(mesh, &mut bench.pull, 0.0, &self.grid, -1.0);
-        let read =
-            |site: &Site| [&motion.displacements, &motion.increments].map(|field| mesh.read(&site.footprint(), field));
-        let readings = loads.sites.iter().take(MOST_ANCHORS).map(read).collect();
-        Moorings { loads, inertia: unit * mesh.layout.area(), readings }
+        let anchor = |site: &Site| {
+            let print = site.footprint();
+            let change = mesh.read(&print, &bench.pull) / mesh.overlap(&print, &print).max(LEAST_OVERLAP);
+            mesh.spread(&print, -change, &mut bench.pull);
+            let readings = [&motion.displacements, &motion.increments].map(|field| mesh.read(&print, field));
+            Anchor { site: *site, readings, change }
+        };
+        Moorings {
+            loads,
+            inertia: unit * mesh.layout.area(),
+            anchors: loads.sites.iter().take(MOST_ANCHORS).map(anchor).collect(),
+        }
     }
 
     /// Fills its bench from another, or from what the same one held for the old grid.
@@ -100,6 +118,9 @@ impl<R: Real> Surface<R> {
         for (site, force) in loads.sites.iter().zip(loads.forces) {
             self.mesh.spread(&self.moved(site), -force * layout.area() / moorings.inertia, &mut bench.motion.forces);
         }
+        for Anchor { site, change, .. } in &moorings.anchors {
+            self.mesh.spread(&self.moved(site), change * layout.area() / old.grid.layout.area(), &mut bench.pull);
+        }
         bench.motion.clear(&self.mesh);
         if old.moments[0] > 0.0 || old.potential > 0.0 {
             let Bench { motion, operator, pull } = bench;
@@ -108,10 +129,11 @@ impl<R: Real> Surface<R> {
                 (&mut motion.increments, pull, INCREMENTS),
             ];
             for (index, (field, force, settling)) in fields.into_iter().enumerate() {
-                let anchors: ArrayVec<_, MOST_ANCHORS> = (loads.sites.iter().map(|site| self.moved(site)))
-                    .zip(&moorings.readings)
-                    .map(|(print, readings)| (print, readings[index] - self.mesh.read(&print, field)))
-                    .collect();
+                let aim = |anchor: &Anchor| {
+                    let print = self.moved(&anchor.site);
+                    (print, anchor.readings[index] - self.mesh.read(&print, field))
+                };
+                let anchors: ArrayVec<_, MOST_ANCHORS> = moorings.anchors.iter().map(aim).collect();
                 // The force is still in the old grid's scale.
                 operator.apply(&self.mesh, field);
                 self.state.forces[..layout.len()].copy_from_slice(&force[..layout.len()]);
@@ -137,8 +159,7 @@ impl<R: Real> Surface<R> {
         for step in 0..steps {
             for (print, distance) in anchors {
                 let lack = distance - mesh.read(print, &state.displacements) - mesh.read(print, &state.increments);
-                // A point beside a held edge hardly moves, and is not made to.
-                mesh.spread(print, lack / mesh.overlap(print, print).max(0.1), &mut state.increments);
+                mesh.spread(print, lack / mesh.overlap(print, print).max(LEAST_OVERLAP), &mut state.increments);
             }
             let drag = first * (last / first).powf(step as f64 / (steps - 1) as f64);
             self.stepper.step(mesh, &Scheme { slowing: Scheme::new(0.0, 0.0, drag, 0.0).slowing, ..heavy }, state);

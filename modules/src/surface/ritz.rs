@@ -30,8 +30,8 @@ impl Pencil {
     }
 
     /// The bending and slope of the lowest mode of `bending·B + tension·S`, for a unit of mass. It is
-    /// found by inverse iteration from the first trial function.
-    pub(super) fn lowest(&self, bending: f64, tension: f64) -> [f64; 2] {
+    /// found by inverse iteration from the trial function `guess`.
+    pub(super) fn lowest(&self, bending: f64, tension: f64, guess: usize) -> [f64; 2] {
         let size = self.size;
         let mut factor = [[0.0; MOST]; MOST];
         for i in 0..size {
@@ -41,7 +41,7 @@ impl Pencil {
                 factor[i][j] = if i == j { rest.max(1e-15 * entry).sqrt() } else { rest / factor[j][j] };
             }
         }
-        let (mut mode, mut load, mut last_norm) = ([0.0; MOST], self.mass[0], 0.0);
+        let (mut mode, mut load, mut last_norm) = ([0.0; MOST], self.mass[guess], 0.0);
         for _ in 0..40 {
             for i in 0..size {
                 mode[i] = (load[i] - dot(&factor[i][..i], &mode[..i])) / factor[i][i];

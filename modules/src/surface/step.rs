@@ -15,7 +15,7 @@ use super::rim::{self, RUN, Taken};
 use crate::simd::{Aligned, Paged, Real, paged_zeros, zeros};
 use crate::{Chore, Crew, MOST_CHORES};
 
-/// A strip is worth a thread from this many nodes, which take about as long as the two rounds do.
+/// A strip is worth a thread from this many nodes, which take about twice as long as the two rounds do.
 const SMALLEST_STRIP: usize = 4000;
 
 /// A strip's seams cost about one more row.

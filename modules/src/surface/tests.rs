@@ -221,3 +221,32 @@ fn no_knobs_give_a_loaded_surface_energy() {
         }
     }
 }
+
+#[test]
+fn an_heir_rings_on_at_any_rate_and_room() {
+    for form in forms() {
+        let built = |samplerate: f64, spare: usize| {
+            let (shape, setup) =
+                (Shape { pitch: if form.bends { 30.0 } else { 400.0 }, ..SHAPE }, Setup::new(samplerate));
+            let grid = Grid::fit(form, &shape, [8, 8], &setup).finest(1.0, usize::MAX, &setup);
+            Surface::<f32>::new(grid, spare * grid.layout.room(), setup)
+        };
+        let mut old = built(48e3, 1);
+        let (site, steps) = (old.site([0.3, 0.4, 0.5]), (48e3 / old.grid.shape.pitch) as usize);
+        for step in 0..steps {
+            old.step(&[], &mut []);
+            old.push(&[site], &[(std::f64::consts::PI * step as f64 / steps as f64).sin().powi(2)]);
+        }
+        let state = |surface: &Surface<f32>| {
+            let site = surface.site([0.4, 0.45, 0.5]);
+            [surface.energy(), surface.read(&site, Quantity::Displacement), surface.read(&site, Quantity::Velocity)]
+        };
+        for (samplerate, spare, tolerance) in [(48e3, 2, 1e-5), (24e3, 1, 0.05), (144e3, 1, 0.05)] {
+            let mut heir = built(samplerate, spare);
+            heir.inherit(&old, Loads::default());
+            for (got, before) in state(&heir).into_iter().zip(state(&old)) {
+                assert!((got / before - 1.0).abs() < tolerance, "{form:?} at {samplerate}: {got} for {before}");
+            }
+        }
+    }
+}

@@ -15,7 +15,7 @@ const MEMBRANE_FULL_SCALE: f64 = 4.0;
 /// A blow lasts this share of the fundamental's period. A large surface's fundamental is below hearing,
 /// so it lasts at most this many seconds.
 const PERIODS: f64 = 0.2;
-const LONGEST_ON_PLATE: f64 = 0.0005;
+const LONGEST_ON_PLATE: f64 = 0.0004;
 const LONGEST_ON_MEMBRANE: f64 = 0.0015;
 
 struct Touch {

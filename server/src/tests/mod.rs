@@ -7,6 +7,7 @@ mod networks;
 mod playing;
 mod realtime;
 mod refusals;
+mod surfaces;
 mod tuning;
 
 use thrum_protocol::{Command, Error, Patch};
