@@ -46,7 +46,7 @@ impl Site {
     #[inline(always)]
     pub(crate) fn footprint(&self) -> Footprint {
         let ([across, along, cubic, gain], [column, row, x, y]) = (self.weights, self.slots);
-        let point = [x, y].map(|packed| f32::from(packed) / f32::from(u16::MAX));
+        let point = [f32::from(x) / f32::from(u16::MAX), f32::from(y) / f32::from(u16::MAX)];
         Footprint { corner: [column, row], offset: [across, along], cubic, gain, point }
     }
 

@@ -163,21 +163,25 @@ impl<'a, S: Simd, R: Real> Kernel<'a, S, R> {
             unsafe {
                 let mut windows =
                     [[self.zero, self.read(next, start * width)], [self.zero, self.read(level, start * width)]];
-                for vector in start..end {
-                    let at = vector * width;
-                    let (mask, next_mask) = (*masks.add(vector), *masks.add(vector + count));
-                    let (increment, curvature) = (self.read(increments, at), windows[1][1]);
-                    let (right, around) = (self.read(next, at + width), increment + self.read(next, at + stride));
-                    let ahead = self.stencil(self.centre, &mut windows[0], right, around, next_mask);
-                    let (right, around) = (self.read(level, at + width), self.read(behind, at) + ahead);
-                    let bend = self.stencil(centre, &mut windows[1], right, around, mask);
-                    let force = if BENDS { bend } else { curvature }.mul_add(stiffness, self.read(forces, at));
-                    let change = increment.mul_add(slowing, curvature.mul_add(friction, force));
-                    Self::write(displacements, at, self.read(displacements, at) + increment);
-                    Self::write(increments, at, increment + change);
-                    Self::write(forces, at, force);
-                    Self::write(behind, at, ahead);
-                }
+                unrolled(
+                    start..end,
+                    #[inline(always)]
+                    |vector| {
+                        let at = vector * width;
+                        let (mask, next_mask) = (*masks.add(vector), *masks.add(vector + count));
+                        let (increment, curvature) = (self.read(increments, at), windows[1][1]);
+                        let (right, around) = (self.read(next, at + width), increment + self.read(next, at + stride));
+                        let ahead = self.stencil(self.centre, &mut windows[0], right, around, next_mask);
+                        let (right, around) = (self.read(level, at + width), self.read(behind, at) + ahead);
+                        let bend = self.stencil(centre, &mut windows[1], right, around, mask);
+                        let force = if BENDS { bend } else { curvature }.mul_add(stiffness, self.read(forces, at));
+                        let change = increment.mul_add(slowing, curvature.mul_add(friction, force));
+                        Self::write(displacements, at, self.read(displacements, at) + increment);
+                        Self::write(increments, at, increment + change);
+                        Self::write(forces, at, force);
+                        Self::write(behind, at, ahead);
+                    },
+                );
             }
             (behind, level) = (level, behind);
         }
@@ -226,5 +230,25 @@ impl<'a, S: Simd, R: Real> Kernel<'a, S, R> {
     #[inline(always)]
     fn load(&self, row: &[R], at: usize) -> Vector<S, R> {
         Vector::<S, R>::from_slice(self.simd, &row[at..][..Self::WIDTH])
+    }
+}
+
+/// Visits a range in order, four at a time. The windows then move on without copying registers.
+#[inline(always)]
+fn unrolled(Range { mut start, end }: Range<usize>, mut visit: impl FnMut(usize)) {
+    while start + 4 <= end {
+        visit(start);
+        visit(start + 1);
+        visit(start + 2);
+        visit(start + 3);
+        start += 4;
+    }
+    if start + 2 <= end {
+        visit(start);
+        visit(start + 1);
+        start += 2;
+    }
+    if start < end {
+        visit(start);
     }
 }

@@ -59,14 +59,15 @@ impl Footprint {
     /// The weights of its columns, and of its rows.
     #[inline(always)]
     fn weights(&self) -> [[f64; 4]; 2] {
-        let (cubic, gain) = (f64::from(self.cubic), f64::from(self.gain));
-        let [across, along] = self.offset.map(|offset| {
-            let [a, b, c, d] = [0.0, 1.0, 2.0, 3.0].map(|node| f64::from(offset) - node);
-            let (lagrange, linear) =
-                ([-b * c * d / 6.0, a * c * d / 2.0, -a * b * d / 2.0, a * b * c / 6.0], [0.0, -c, b, 0.0]);
-            [0, 1, 2, 3].map(|node| cubic * lagrange[node] + (1.0 - cubic) * linear[node])
-        });
-        [across, along.map(|weight| gain * weight)]
+        [self.weights_along(0, 1.0), self.weights_along(1, self.gain.into())]
+    }
+
+    #[inline(always)]
+    fn weights_along(&self, axis: usize, gain: f64) -> [f64; 4] {
+        let (a, cubic) = (f64::from(self.offset[axis]), gain * f64::from(self.cubic));
+        let (b, c, d, linear) = (a - 1.0, a - 2.0, a - 3.0, gain - cubic);
+        let (outer, inner) = (cubic * b * c / 6.0, cubic * a * d / 2.0 - linear);
+        [-outer * d, inner * c, -inner * b, outer * a]
     }
 
     #[inline(always)]

@@ -237,6 +237,8 @@ fn an_heir_rings_on_at_any_rate_and_room() {
             old.step(&[], &mut []);
             old.push(&[site], &[(std::f64::consts::PI * step as f64 / steps as f64).sin().powi(2)]);
         }
+        // An eighth of a period on, neither its position nor its velocity is near nothing.
+        (0..steps / 8).for_each(|_| old.step(&[], &mut []));
         let state = |surface: &Surface<f32>| {
             let site = surface.site([0.4, 0.45, 0.5]);
             [surface.energy(), surface.read(&site, Quantity::Displacement), surface.read(&site, Quantity::Velocity)]
