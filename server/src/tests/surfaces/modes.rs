@@ -153,9 +153,12 @@ fn the_fundamental_has_its_pitch_and_decay() {
 
 #[test]
 fn a_plate_of_any_proportions_sounds_its_pitch() {
+    // None is near 1.6 to 1, where a free plate's bend and twist have one pitch and cannot be told apart.
     let mut worst: f64 = 0.0;
     for keys in &PLATES[..4] {
-        for (length, poisson, tension) in [(0.2, 0.0, 0.0), (0.7, 0.0, 0.0), (0.9, 0.45, 0.0), (0.55, 0.3, 500.0)] {
+        for (length, poisson, tension) in
+            [(0.2, 0.0, 0.0), (0.7, 0.0, 0.0), (0.9, 0.45, 0.0), (0.4, 0.3, 500.0), (0.8, 0.3, 200.0)]
+        {
             let keys = format!("{keys}, length: {length}, poisson: {poisson}, tension: {tension}, pitch: 90");
             let error = cents(partial(&ring(&keys, RATE, 0.6), RATE, 90.0).frequency, 90.0);
             println!("{keys}: {error:.2} cents");
