@@ -11,6 +11,7 @@ mod realtime;
 mod refusals;
 mod sends;
 mod sounds;
+mod surfaces;
 mod threads;
 mod tuning;
 
