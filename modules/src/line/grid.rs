@@ -96,27 +96,14 @@ impl Grid {
 
     /// Sets σ₀k and ν, and the Λ that keeps the pitch under them. λ² and μ² are those for no loss,
     /// and `slope_share` is the fundamental's mean square rise over its mean square.
-    ///
-    /// σ₁ acts on a mode's slope. At a free or clamped end that is not the β² of the law
-    /// `σ₀ + σ₁β²`, but about `β² + e·β`: twice as much, for a free bar. So both are adjusted, to put
-    /// the fundamental exactly on the law and the partials near 1 kHz close to it.
     pub(crate) fn fit_losses(&mut self, shape: &Shape, slope_share: f64, setup: &Setup) {
         let angle = |frequency: f64| TAU * frequency / setup.samplerate;
         let wavenumber = |frequency: f64| {
             let square = angle(frequency).powi(2);
             (2.0 * square / (self.tension + (self.tension.powi(2) + 4.0 * self.bending * square).sqrt())).sqrt()
         };
-        let (fundamental, high) = (wavenumber(shape.pitch), wavenumber(loss::HIGH_FREQUENCY.max(4.0 * shape.pitch)));
-        let low_rate = loss::rate_per_step(shape.t60, setup);
-        let excess = (loss::rate_per_step(shape.t60_high, setup) - low_rate).max(0.0);
-        let rising = excess / wavenumber(loss::HIGH_FREQUENCY).powi(2);
-        let rate = low_rate + rising * fundamental.powi(2);
-
-        let end_effect = slope_share / fundamental - fundamental;
-        let adjusted = rising * (high + fundamental) / (high + fundamental + end_effect);
-        // Some drag must remain, or a loose line would drift for ever.
-        let rising = adjusted.min((rate - 0.25 * low_rate) / slope_share);
-        self.drag = rate - rising * slope_share;
+        let (drag, rising) = loss::on_slope([shape.t60, shape.t60_high], shape.pitch, slope_share, wavenumber, setup);
+        self.drag = drag;
         self.friction = 2.0 * rising;
         self.lowest = loss::stiffness_for(angle(shape.pitch), self.drag, rising * slope_share);
     }

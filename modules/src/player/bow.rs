@@ -78,8 +78,8 @@ impl Bowing {
     /// For a body whose modes sound one at a time. A mode grows until it moves as fast as the bow, at a
     /// rate that is the slope of the friction over twice its mass.
     pub(crate) fn of_resonator(strike: &Excitation, full_scale: f64) -> Self {
-        const GROWTH: f64 = 25.0;
-        let (velocity, mass) = (0.15 * full_scale, strike.impulse() / (0.25 * full_scale));
+        const GROWTH: f64 = 45.0;
+        let (velocity, mass) = (0.2 * full_scale, strike.impulse() / (0.25 * full_scale));
         let slope = (STICKING - SLIDING) * KNEE / (KNEE + velocity).powi(2);
         Self { point: strike.point, force: 2.0 * mass * GROWTH / slope, velocity }
     }

@@ -63,9 +63,9 @@ const PATIENCE: f64 = 0.02;
 
 fn derived(params: &Params, target: &dyn Design) -> Vec<Setting> {
     let strike = target.excitation(Gesture::Strike);
-    let (speed, [x, y, z]) = ((0.5 * target.full_scale()).clamp(1.0, 5.0), strike.point);
-    // Rebounding, it gives the default strike's impulse.
-    let mass = (0.5 * strike.impulse() / speed).clamp(1e-7, 1e4);
+    let (speed, [x, y, z]) = (target.full_scale().clamp(1.0, 5.0), strike.point);
+    // Rebounding, it gives about the default strike's impulse.
+    let mass = (0.6 * strike.impulse() / speed).clamp(1e-7, 1e4);
     let [exponent, damping, strikes] = if params.word("tip") == Some("stick") { STICK } else { FELT };
     let exponent = params.optional("exponent").unwrap_or(exponent);
     // A bounce lasts about 2.8 times the depth over the speed, and stores all the energy at that depth.

@@ -151,7 +151,7 @@ impl<R: Real> Actor for Surface<R> {
     fn push(&mut self, sites: &[Site], forces: &[f64]) {
         for (site, &force) in sites.iter().zip(forces) {
             let (print, kick) = (site.footprint(), self.give * force);
-            self.mesh.spread(&print, kick, &mut self.state.increments);
+            self.state.kick(&self.mesh, &print, kick);
             if self.is_loose() {
                 let start = self.mesh.moved_by(self.grid.layout.levers(&print) * kick);
                 self.rigid.within.increment = self.rigid.within.increment + start;
@@ -164,8 +164,8 @@ impl<R: Real> Actor for Surface<R> {
             Quantity::Velocity => self.increment(site) * self.setup.samplerate,
             Quantity::Displacement => {
                 let print = site.footprint();
-                let apart = self.rigid.apart.displacement.dot(self.grid.layout.levers(&print));
-                self.mesh.read(&print, &self.state.displacements) + 0.5 * self.increment(site) + apart
+                let apart = self.rigid.apart.position().dot(self.grid.layout.levers(&print));
+                self.state.displacement(&self.mesh, &print, 0.5) + apart
             }
         }
     }

@@ -76,7 +76,8 @@ impl<R: Real> Bench<R> {
         self.motion.clear(mesh);
         let moments = self.moments(mesh);
         self.operator.add_to(mesh, &mut self.motion.forces, 1.0 + grid.drag, grid, -0.5);
-        mesh.blend(&mut self.motion.displacements, 1.0, &self.motion.increments, 0.5);
+        let half = if std::mem::take(&mut self.motion.ahead) { -0.5 } else { 0.5 };
+        mesh.blend(&mut self.motion.displacements, 1.0, &self.motion.increments, half);
         Centred {
             grid: *grid,
             inertias: mesh.inertias,

@@ -10,7 +10,7 @@ use std::ops::Range;
 
 use fearless_simd::{Level, SimdFloatElement, dispatch, prelude::*};
 
-use super::layout::Layout;
+use super::layout::{Layout, MARGIN};
 use crate::simd::Real;
 
 /// The scheme solved for v′. The stored force is divided by 1 + σ₀k, as these are.
@@ -37,6 +37,8 @@ pub(super) struct Coverage {
     masks: Vec<u16>,
     /// For each row, the vectors in which any node moves in it or in the rows beside it.
     hulls: Vec<[u32; 2]>,
+    /// A rectangle's rows in which the same columns move as in those beside them, from the first vector on.
+    alike: Range<usize>,
     width: usize,
 }
 
@@ -50,12 +52,14 @@ impl Coverage {
             Vector::<S, R>::LEN
         }
         let width = dispatch!(level, simd => width::<_, R>(simd));
-        Self { masks: vec![0; room / width], hulls: vec![[0; 2]; Layout::girth(room)], width }
+        Self { masks: vec![0; room / width], hulls: vec![[0; 2]; Layout::girth(room)], alike: 0..0, width }
     }
 
     pub(super) fn lay_out(&mut self, layout: &Layout) {
         let (width, count) = (self.width, layout.stride() / self.width);
         self.hulls[..layout.rows()].fill([0; 2]);
+        let inner = MARGIN + 2..MARGIN + layout.cells[1] - 1;
+        self.alike = if !layout.form.round && layout.span(inner.start).start < width { inner } else { 0..0 };
         for (row, masks) in self.masks.chunks_exact_mut(count).take(layout.rows()).enumerate() {
             let span = layout.span(row);
             for (vector, mask) in masks.iter_mut().enumerate() {
@@ -78,6 +82,8 @@ pub(super) struct Strip<'a, R> {
     pub increments: &'a mut [R],
     pub forces: &'a mut [R],
     pub displacements: &'a mut [R],
+    /// Whether this step adds both the old increments and the new to the displacements, or neither.
+    pub sums: bool,
 }
 
 /// The rows of room that a strip needs: its ring, and the increments of its last row and the two after it.
@@ -99,6 +105,27 @@ pub(super) struct Kernel<'a, S: Simd, R: Real> {
 
 /// A vector of a row, and the one to its left.
 type Window<S, R> = [Vector<S, R>; 2];
+
+/// Where a row starts in each field.
+struct Row<R> {
+    increments: *mut R,
+    forces: *mut R,
+    displacements: *mut R,
+    masks: *const u16,
+    /// The increments of the next row, and the Laplacians of the last row and of this one.
+    next: *mut R,
+    behind: *mut R,
+    level: *mut R,
+}
+
+impl<R> Row<R> {
+    #[inline(always)]
+    fn move_on(&mut self, stride: usize, vectors: usize) {
+        (self.increments, self.next) = (self.increments.wrapping_add(stride), self.next.wrapping_add(stride));
+        (self.forces, self.displacements) = (self.forces.wrapping_add(stride), self.displacements.wrapping_add(stride));
+        (self.masks, self.behind, self.level) = (self.masks.wrapping_add(vectors), self.level, self.behind);
+    }
+}
 
 impl<'a, S: Simd, R: Real> Kernel<'a, S, R> {
     const WIDTH: usize = Vector::<S, R>::LEN;
@@ -129,61 +156,140 @@ impl<'a, S: Simd, R: Real> Kernel<'a, S, R> {
     }
 
     #[inline(always)]
-    pub(super) fn sweep<const BENDS: bool>(&self, scheme: &Scheme<R>, strip: &mut Strip<'_, R>, ring: &mut [R]) {
+    pub(super) fn sweep<const BENDS: bool, const SUMS: bool>(
+        &self,
+        scheme: &Scheme<R>,
+        strip: &mut Strip<'_, R>,
+        ring: &mut [R],
+    ) {
         // The force gains λ² − μ²L of the Laplacian.
         let scaled = |coefficient: R| self.across * coefficient.into();
         let (bending, tension) = (-(self.across * scaled(scheme.bending)).max(1e-30), scaled(scheme.tension));
         let (stiffness, shift) = if BENDS { (bending, tension / bending) } else { (tension, 0.0) };
         let (stiffness, centre) = (self.zero + R::of(stiffness), self.centre + R::of(shift));
-        let (friction, slowing) = (self.zero + R::of(scaled(scheme.friction)), self.zero + scheme.slowing);
+        let weights = [stiffness, centre, self.zero + R::of(scaled(scheme.friction)), self.zero + scheme.slowing];
 
         let (stride, width, count) = (self.stride, Self::WIDTH, self.stride / Self::WIDTH);
         let rows = strip.increments.len() / stride;
         let (len, hulls) = (rows * stride, &self.coverage.hulls[strip.first..][..rows]);
-        let masks = self.coverage.masks[strip.first * count..][..(rows + 1) * count].as_ptr();
-        let (increments, forces) = (strip.increments.as_mut_ptr(), strip.forces[..len].as_mut_ptr());
-        let (displacements, ring) = (strip.displacements[..len].as_mut_ptr(), ring[..RING_ROWS * stride].as_mut_ptr());
-        let (mut behind, mut level) = (ring, ring.wrapping_add(stride));
+        let ring = ring[..RING_ROWS * stride].as_mut_ptr();
+        let mut row = Row {
+            increments: strip.increments.as_mut_ptr(),
+            forces: strip.forces[..len].as_mut_ptr(),
+            displacements: strip.displacements[..len].as_mut_ptr(),
+            masks: self.coverage.masks[strip.first * count..][..(rows + 1) * count].as_ptr(),
+            next: strip.increments.as_mut_ptr().wrapping_add(stride),
+            behind: ring,
+            level: ring.wrapping_add(stride),
+        };
 
-        for (row, &[start, end]) in hulls.iter().enumerate() {
-            let next = match (row + 2).checked_sub(rows) {
-                None => increments.wrapping_add((row + 1) * stride),
-                Some(beyond) => ring.wrapping_add((2 + beyond) * stride),
-            };
-            let (start, end) = ((start as usize).min(count), (end as usize).min(count));
-            let [increments, forces, displacements] = [
-                increments.wrapping_add(row * stride),
-                forces.wrapping_add(row * stride),
-                displacements.wrapping_add(row * stride),
-            ];
-            let masks = masks.wrapping_add(row * count);
-            // SAFETY: `at` stays within a row, and each row within the strip, whose fields were checked above.
-            // `next` and `level` are read one vector further, and `next` one row further too: a whole row
-            // follows each of them, in the strip or in the ring. The masks were checked to one row past the strip.
-            unsafe {
+        let mut index = 0;
+        // SAFETY: each vector lies within a row, and each row within the strip, whose fields were checked above.
+        // A whole row follows `next` and `level`, in the strip or in the ring. The masks were checked to one row
+        // past the strip.
+        unsafe {
+            while let Some(&[start, end]) = hulls.get(index) {
+                let alike = self.coverage.alike.contains(&(strip.first + index));
+                let run = if alike {
+                    (self.coverage.alike.end - strip.first).min(rows.saturating_sub(2)).saturating_sub(index)
+                } else {
+                    0
+                };
+                let (start, end) = ((start as usize).min(count), (end as usize).min(count));
+                if run > 0 && end >= 2 {
+                    macro_rules! unrolled_for {
+                        ($($vectors:literal)*) => {
+                            match end {
+                                $($vectors if size_of::<R>() == 4 => self.sweep_alike::<BENDS, SUMS>(&weights, &mut row, run, $vectors),)*
+                                _ => self.sweep_alike::<BENDS, SUMS>(&weights, &mut row, run, end),
+                            }
+                        };
+                    }
+                    unrolled_for!(2 3 4 5 6 7 8);
+                    index += run;
+                    continue;
+                }
+                if let Some(beyond) = (index + 2).checked_sub(rows) {
+                    row.next = ring.wrapping_add((2 + beyond) * stride);
+                }
                 let mut windows =
-                    [[self.zero, self.read(next, start * width)], [self.zero, self.read(level, start * width)]];
+                    [[self.zero, self.read(row.next, start * width)], [self.zero, self.read(row.level, start * width)]];
                 unrolled(
                     start..end,
                     #[inline(always)]
                     |vector| {
-                        let at = vector * width;
-                        let (mask, next_mask) = (*masks.add(vector), *masks.add(vector + count));
-                        let (increment, curvature) = (self.read(increments, at), windows[1][1]);
-                        let (right, around) = (self.read(next, at + width), increment + self.read(next, at + stride));
-                        let ahead = self.stencil(self.centre, &mut windows[0], right, around, next_mask);
-                        let (right, around) = (self.read(level, at + width), self.read(behind, at) + ahead);
-                        let bend = self.stencil(centre, &mut windows[1], right, around, mask);
-                        let force = if BENDS { bend } else { curvature }.mul_add(stiffness, self.read(forces, at));
-                        let change = increment.mul_add(slowing, curvature.mul_add(friction, force));
-                        Self::write(displacements, at, self.read(displacements, at) + increment);
-                        Self::write(increments, at, increment + change);
-                        Self::write(forces, at, force);
-                        Self::write(behind, at, ahead);
+                        let masks = [*row.masks.add(vector), *row.masks.add(vector + count)];
+                        self.advance::<BENDS, SUMS>(&weights, &row, vector, &mut windows, masks);
                     },
                 );
+                row.move_on(stride, count);
+                index += 1;
             }
-            (behind, level) = (level, behind);
+        }
+    }
+
+    /// Steps so many rows in which the same columns move, and in the row after. Only the first and the last
+    /// of their `vectors`, which are at least two, need a mask.
+    ///
+    /// # Safety
+    ///
+    /// As for [`Self::advance`], in each of the rows.
+    #[inline(always)]
+    unsafe fn sweep_alike<const BENDS: bool, const SUMS: bool>(
+        &self,
+        weights: &[Vector<S, R>; 4],
+        row: &mut Row<R>,
+        rows: usize,
+        vectors: usize,
+    ) {
+        // SAFETY: the caller's promise.
+        unsafe {
+            let (first, last) = (*row.masks, *row.masks.add(vectors - 1));
+            for _ in 0..rows {
+                let mut windows = [[self.zero, self.read(row.next, 0)], [self.zero, self.read(row.level, 0)]];
+                self.advance::<BENDS, SUMS>(weights, row, 0, &mut windows, [first; 2]);
+                unrolled(
+                    1..vectors - 1,
+                    #[inline(always)]
+                    |vector| self.advance::<BENDS, SUMS>(weights, row, vector, &mut windows, [u16::MAX; 2]),
+                );
+                self.advance::<BENDS, SUMS>(weights, row, vectors - 1, &mut windows, [last; 2]);
+                row.move_on(self.stride, self.stride / Self::WIDTH);
+            }
+        }
+    }
+
+    /// Steps one vector, given its mask and that of the one in the next row.
+    ///
+    /// # Safety
+    ///
+    /// It lies within each of the row's fields. `next` and `level` are read one vector further, and `next` one
+    /// row further too.
+    #[inline(always)]
+    unsafe fn advance<const BENDS: bool, const SUMS: bool>(
+        &self,
+        &[stiffness, centre, friction, slowing]: &[Vector<S, R>; 4],
+        &Row { increments, forces, displacements, next, behind, level, .. }: &Row<R>,
+        vector: usize,
+        windows: &mut [Window<S, R>; 2],
+        [mask, next_mask]: [u16; 2],
+    ) {
+        let (at, width) = (vector * Self::WIDTH, Self::WIDTH);
+        // SAFETY: the caller's promise.
+        unsafe {
+            let (increment, curvature) = (self.read(increments, at), windows[1][1]);
+            let (right, around) = (self.read(next, at + width), increment + self.read(next, at + self.stride));
+            let ahead = self.stencil(self.centre, &mut windows[0], right, around, next_mask);
+            let (right, around) = (self.read(level, at + width), self.read(behind, at) + ahead);
+            let bend = self.stencil(centre, &mut windows[1], right, around, mask);
+            let force = if BENDS { bend } else { curvature }.mul_add(stiffness, self.read(forces, at));
+            let new = increment + increment.mul_add(slowing, curvature.mul_add(friction, force));
+            if SUMS {
+                Self::write(displacements, at, self.read(displacements, at) + (increment + new));
+            }
+            Self::write(increments, at, new);
+            Self::write(forces, at, force);
+            Self::write(behind, at, ahead);
         }
     }
 

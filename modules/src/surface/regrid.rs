@@ -141,6 +141,9 @@ impl<R: Real> Surface<R> {
                 operator.add_to(&self.mesh, &mut self.state.forces, -solved * rise, &self.grid, -solved);
                 self.settle(&settling, &anchors);
                 self.mesh.blend(field, 1.0, &self.state.displacements, 1.0);
+                if self.state.ahead {
+                    self.mesh.blend(field, 1.0, &self.state.increments, -1.0);
+                }
                 self.mesh.blend(force, 1.0, &self.state.forces, (solved * rise).recip());
             }
             bench.motion.clear(&self.mesh);
@@ -156,10 +159,11 @@ impl<R: Real> Surface<R> {
         let heavy = Scheme::new(self.grid.bending, self.grid.tension, last, 0.0);
         state.increments[..mesh.layout.len()].fill(R::default());
         state.displacements[..mesh.layout.len()].fill(R::default());
+        state.ahead = false;
         for step in 0..steps {
             for (print, distance) in anchors {
-                let lack = distance - mesh.read(print, &state.displacements) - mesh.read(print, &state.increments);
-                mesh.spread(print, lack / mesh.overlap(print, print).max(LEAST_OVERLAP), &mut state.increments);
+                let lack = distance - state.displacement(mesh, print, 1.0);
+                state.kick(mesh, print, lack / mesh.overlap(print, print).max(LEAST_OVERLAP));
             }
             let drag = first * (last / first).powf(step as f64 / (steps - 1) as f64);
             self.stepper.step(mesh, &Scheme { slowing: Scheme::new(0.0, 0.0, drag, 0.0).slowing, ..heavy }, state);

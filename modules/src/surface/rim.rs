@@ -102,6 +102,10 @@ impl<R: Real> Pattern<R> {
             four(simd, &taken.force) - four(simd, &taken.bending).mul_add(scheme.bending, slope * scheme.tension);
         let next = increment + increment.mul_add(scheme.slowing, slope.mul_add(-scheme.friction, force));
         force.store_slice(&mut strip.forces[node..][..RUN]);
+        if strip.sums {
+            let sum = four(simd, &strip.displacements[node..]) + (next - four(simd, &strip.increments[node..]));
+            sum.store_slice(&mut strip.displacements[node..][..RUN]);
+        }
         next.store_slice(&mut strip.increments[node..][..RUN]);
     }
 }
@@ -131,7 +135,11 @@ impl<R: Real> Spot<R> {
     #[inline(always)]
     pub(super) fn put(&self, scheme: &Scheme<R>, increment: R, start: usize, strip: &mut Strip<'_, R>) {
         let change = (scheme.bending * self.bending + scheme.tension * self.slope) * increment;
-        strip.forces[self.node as usize - start] -= change;
-        strip.increments[self.node as usize - start] -= change + scheme.friction * self.slope * increment;
+        let (node, slowing) = (self.node as usize - start, change + scheme.friction * self.slope * increment);
+        strip.forces[node] -= change;
+        strip.increments[node] -= slowing;
+        if strip.sums {
+            strip.displacements[node] -= slowing;
+        }
     }
 }

@@ -13,6 +13,7 @@ use super::layout::Layout;
 use super::mesh::Mesh;
 use super::rim::{self, RUN, Taken};
 use crate::simd::{Aligned, Paged, Real, paged_zeros, zeros};
+use crate::site::Footprint;
 use crate::{Chore, Crew, MOST_CHORES};
 
 /// A strip is worth a thread from this many nodes, which take about twice as long as the two rounds do.
@@ -26,11 +27,19 @@ pub(super) struct State<R> {
     pub increments: Paged<R>,
     pub forces: Paged<R>,
     pub displacements: Paged<R>,
+    /// Whether the displacements hold that increment already. Every second step adds two increments at once,
+    /// so that the others need not touch them.
+    pub ahead: bool,
 }
 
 impl<R: Real> State<R> {
     pub(super) fn new(room: usize) -> Self {
-        Self { increments: paged_zeros(room), forces: paged_zeros(room), displacements: paged_zeros(room) }
+        Self {
+            increments: paged_zeros(room),
+            forces: paged_zeros(room),
+            displacements: paged_zeros(room),
+            ahead: false,
+        }
     }
 
     /// The first `len` numbers of each field.
@@ -39,9 +48,23 @@ impl<R: Real> State<R> {
         [&mut self.increments[..len], &mut self.forces[..len], &mut self.displacements[..len]]
     }
 
+    /// The displacement at a point, so many increments after the one before the last.
+    pub(super) fn displacement(&self, mesh: &Mesh<R>, print: &Footprint, after: f64) -> f64 {
+        mesh.read(print, &self.displacements) + (after - f64::from(self.ahead)) * mesh.read(print, &self.increments)
+    }
+
+    /// Adds to the last increment at a point.
+    pub(super) fn kick(&mut self, mesh: &Mesh<R>, print: &Footprint, amount: f64) {
+        mesh.spread(print, amount, &mut self.increments);
+        if self.ahead {
+            mesh.spread(print, amount, &mut self.displacements);
+        }
+    }
+
     pub(super) fn copy_from(&mut self, other: &Self, len: usize) {
         let sources = [&other.increments, &other.forces, &other.displacements];
         self.fields(len).into_iter().zip(sources).for_each(|(to, from)| to.copy_from_slice(&from[..len]));
+        self.ahead = other.ahead;
     }
 }
 
@@ -149,18 +172,20 @@ fn lean<R: Real>(mesh: &Mesh<R>, taken: &[Taken<R>]) -> [R; 2] {
 }
 
 impl<'a, R: Real> Strip<'a, R> {
+    /// All the rows, for the step that is about to be taken.
     fn of(mesh: &Mesh<R>, state: &'a mut State<R>) -> Self {
-        let stride = mesh.layout.stride();
+        state.ahead = !state.ahead;
+        let (stride, sums) = (mesh.layout.stride(), state.ahead);
         let [increments, forces, displacements] =
             state.fields(mesh.rows.end * stride).map(|field| &mut field[mesh.rows.start * stride..]);
-        Self { first: mesh.rows.start, increments, forces, displacements }
+        Self { first: mesh.rows.start, increments, forces, displacements, sums }
     }
 
     fn split_off(&mut self, rows: usize, stride: usize) -> Self {
         let [increments, forces, displacements] =
             [&mut self.increments, &mut self.forces, &mut self.displacements].map(|rest| front(rest, rows * stride));
         self.first += rows;
-        Self { first: self.first - rows, increments, forces, displacements }
+        Self { first: self.first - rows, increments, forces, displacements, sums: self.sums }
     }
 }
 
@@ -196,10 +221,11 @@ impl<R: Real> Part<'_, R> {
         strip: &mut Strip<'_, R>,
     ) {
         let (kernel, start) = (Kernel::new(simd, &mesh.layout, &mesh.coverage), strip.first * mesh.layout.stride());
-        if mesh.layout.form.bends {
-            kernel.sweep::<true>(&scheme, strip, self.ring);
-        } else {
-            kernel.sweep::<false>(&scheme, strip, self.ring);
+        match (mesh.layout.form.bends, strip.sums) {
+            (true, true) => kernel.sweep::<true, true>(&scheme, strip, self.ring),
+            (true, false) => kernel.sweep::<true, false>(&scheme, strip, self.ring),
+            (false, true) => kernel.sweep::<false, true>(&scheme, strip, self.ring),
+            (false, false) => kernel.sweep::<false, false>(&scheme, strip, self.ring),
         }
         for (spot, &increment) in mesh.spots[self.firsts[0]..].iter().zip(&*self.spots) {
             spot.put(&scheme, increment, start, strip);

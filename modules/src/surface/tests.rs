@@ -124,6 +124,12 @@ fn compare_with_plain_scheme<R: Real>(tolerance: f64) {
             for (&got, &plain) in surface.state.increments.iter().zip(&increments) {
                 assert!((got - plain).into().abs() < tolerance, "{name}, {form:?}, {cells:?}: {got} for {plain}");
             }
+            for (&got, &plain) in surface.state.displacements.iter().zip(&displacements) {
+                assert!(
+                    (got - plain).into().abs() < 10.0 * tolerance,
+                    "{name}, {form:?}, {cells:?}: {got} for {plain}"
+                );
+            }
         }
     }
 }

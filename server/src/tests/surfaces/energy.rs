@@ -1,8 +1,8 @@
 //! Stored + lost − supplied stays at nothing, on every form.
 
 use super::{alone, forms};
-use crate::engine::Energy;
-use crate::tests::{score, try_renderer};
+use crate::tests::energy::{balance, imbalance};
+use crate::tests::score;
 
 /// Each law of connection, in the middle, on an edge and in a corner, or as near as a disc has them.
 fn network(keys: &str) -> String {
@@ -15,22 +15,6 @@ fn network(keys: &str) -> String {
              c: {{type: rigid, a: s, ax: 0.31, ay: 0.62, b: w, bx: 0.7}}\n  \
              d: {{type: contact, a: s, ax: 0.33, ay: 0.6, b: s, bx: 0.5, by: 0.99, gap: 0}}\n"
         )
-}
-
-fn balance(yaml: &str, lossless: bool, rows: usize) -> Vec<Energy> {
-    let (mut renderer, options) =
-        try_renderer(yaml, true, |options| (options.metered, options.lossless) = (true, lossless)).unwrap();
-    let mut block = vec![0.0; 100 * options.channels];
-    let rows = (0..rows).map(|_| renderer.fill(&mut block).map(|()| renderer.energy()).unwrap()).collect();
-    renderer.finish();
-    assert_eq!(renderer.notices, [], "{yaml}");
-    rows
-}
-
-fn imbalance(rows: &[Energy]) -> f64 {
-    let peak = rows.iter().fold(0.0, |peak, row| row.stored.max(peak));
-    assert!(peak > 0.0 && rows.iter().all(|row| (row.stored + row.lost + row.supplied).is_finite()));
-    rows.iter().fold(0.0, |worst, row| (row.stored + row.lost - row.supplied).abs().max(worst)) / peak
 }
 
 #[test]
