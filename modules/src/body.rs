@@ -52,7 +52,7 @@ impl Body {
         }
     }
 
-    /// [`Actor::push`] for each body, on its own share of the sites and forces.
+    /// [`Actor::push`] for each body, likewise.
     pub fn push_all(bodies: &mut [Self], sites: &[Site], forces: &[f64], setup: &Setup) {
         dispatch!(setup.simd, simd => push_all(simd, bodies, sites, forces));
     }
@@ -81,10 +81,12 @@ fn step_all<S: Simd>(simd: S, bodies: &mut [Body], first: usize, sites: &[Site],
 
 #[inline(always)]
 fn push_all<S: Simd>(simd: S, bodies: &mut [Body], sites: &[Site], forces: &[f64]) {
+    let first = bodies.first().map_or(0, |body| body.ports.start);
     let forces = &forces[..sites.len()];
     // Backwards, to start on what is still in the cache and end on what the next step starts with.
     for Body { actor, ports } in bodies.iter_mut().rev() {
-        let (sites, forces) = (&sites[ports.clone()], &forces[ports.clone()]);
+        let ports = ports.start - first..ports.end - first;
+        let (sites, forces) = (&sites[ports.clone()], &forces[ports]);
         match actor {
             Form::String(line) => line.push_simply(simd, sites, forces),
             Form::Mass(mass) => mass.push(sites, forces),

@@ -23,6 +23,8 @@ const DEPTHS: usize = 3;
 /// offers its core to others once in the second number of looks, in case it waits for one of them.
 const LOOKS: u32 = 4096;
 const LOOKS_BETWEEN_YIELDS: u32 = 512;
+/// How many times a poster looks before it takes a chore that was expected to go to a helper.
+const GRACE: u32 = 32;
 
 type Job<'a> = &'a (dyn Fn(usize, Hand<'_>) + Sync);
 
@@ -121,52 +123,81 @@ impl Hand<'_> {
         (self.shared.boards.len() / DEPTHS).max(1)
     }
 
-    /// Does `work` to every item, and returns when all is done. Earlier items are started first. This is
-    /// for brief work that comes again and again: sleepers are woken, for the next time, if nobody helped.
+    /// Does long `work` to every item, and returns when all is done. Earlier items are started first.
     pub(super) fn each<T: Send>(&mut self, items: &mut [T], work: impl Fn(&mut T, &mut Hand<'_>) + Sync) {
-        self.share(items, false, work);
+        self.share(items, true, work, |_| false);
     }
 
-    /// [`Self::each`] for long work, which wakes sleepers before it starts.
-    pub(super) fn each_at_once<T: Send>(&mut self, items: &mut [T], work: impl Fn(&mut T, &mut Hand<'_>) + Sync) {
-        self.share(items, true, work);
+    /// Does brief `work` to every item, again and again for as long as `between` says so. Sleepers are woken
+    /// only once a round has had too little help.
+    pub(super) fn rounds<T: Send>(
+        &mut self,
+        items: &mut [T],
+        work: impl Fn(&mut T, &mut Hand<'_>) + Sync,
+        between: impl FnMut(&mut [T]) -> bool,
+    ) {
+        self.share(items, false, work, between);
     }
 
-    fn share<T: Send>(&mut self, items: &mut [T], urgent: bool, work: impl Fn(&mut T, &mut Hand<'_>) + Sync) {
-        if items.len() < 2 || self.threads() == 1 || self.depth >= DEPTHS {
-            return items.iter_mut().for_each(|item| work(item, self));
+    fn share<T: Send>(
+        &mut self,
+        items: &mut [T],
+        long: bool,
+        work: impl Fn(&mut T, &mut Hand<'_>) + Sync,
+        mut between: impl FnMut(&mut [T]) -> bool,
+    ) {
+        while items.len() < 2 || self.threads() == 1 || self.depth >= DEPTHS {
+            items.iter_mut().for_each(|item| work(item, self));
+            if !between(items) {
+                return;
+            }
         }
-        let (first, len) = (AtomicPtr::new(items.as_mut_ptr()), items.len());
-        self.post(len.min(MOST_CHORES), urgent, &move |chore, mut hand| {
+        // The job has cache lines to itself, so that it stays in the other threads' caches from round to round.
+        let (start, len) = (items.as_mut_ptr(), items.len());
+        let first = AtomicPtr::new(start);
+        let job = CachePadded::new(move |chore, mut hand: Hand<'_>| {
             for index in (chore..len).step_by(MOST_CHORES) {
-                // SAFETY: `items` stays borrowed until every chore is done. Each chore is claimed once,
-                // and no two have an index in common.
+                // SAFETY: `items` stays borrowed until every chore is done. Each chore is claimed once in a
+                // round, and no two have an index in common.
                 work(unsafe { &mut *first.load(Relaxed).add(index) }, &mut hand);
             }
         });
+        let job = CachePadded::<Job<'_>>::new(&*job);
+        loop {
+            self.post(len.min(MOST_CHORES), long, &job);
+            // SAFETY: these are `items`, which no other thread touches between rounds.
+            if !between(unsafe { std::slice::from_raw_parts_mut(start, len) }) {
+                return;
+            }
+        }
     }
 
-    fn post(&mut self, chores: usize, urgent: bool, job: Job<'_>) {
+    fn post(&mut self, chores: usize, long: bool, job: &Job<'_>) {
         let board = &self.shared.boards[self.depth * self.threads() + self.index];
-        board.job.store(std::ptr::from_ref(&job).cast_mut().cast(), Relaxed);
+        let helped = board.finished.load(Relaxed) > 0;
+        board.job.store(std::ptr::from_ref(job).cast_mut().cast(), Relaxed);
         board.finished.store(0, Relaxed);
         board.open.store(u64::MAX >> (MOST_CHORES - chores) & !1, Release);
-        if urgent {
+        if long {
             // A worker that is falling asleep either sees this work, or is seen as a sleeper.
             fence(SeqCst);
             self.wake(chores - 1);
         }
 
-        let (mut next, mut others) = (Some(0), chores);
-        while let Some(chore) = next {
-            self.perform(job, chore, self.depth);
-            (next, others) = (board.claim(0), others - 1);
+        self.perform(*job, 0, self.depth);
+        // The helpers of the last round have its data in their caches, so they are worth a moment's wait.
+        let (mut looks, mut others) = (0, chores - 1);
+        while helped && looks < GRACE && board.open.load(Relaxed) != 0 {
+            idle(&mut looks);
         }
-        if !urgent {
+        while let Some(chore) = board.claim(0) {
+            self.perform(*job, chore, self.depth);
+            others -= 1;
+        }
+        if !long {
             self.wake(chores - 1 - others);
         }
         // While it waits it helps only with finer work, which cannot keep it long.
-        let mut looks = 0;
         while board.finished.load(Acquire) < others {
             if !self.help(self.depth + 1) {
                 idle(&mut looks);
@@ -252,10 +283,15 @@ mod tests {
             let mut counts = vec![vec![[0; 3]; 4]; 70];
             for _ in 0..200 {
                 pool.hand().each(&mut counts, |island, hand| {
-                    hand.each(island, |share, hand| hand.each(share, |count, _| *count += 1));
+                    let mut again = [true, false].into_iter();
+                    hand.rounds(
+                        island,
+                        |share, hand| hand.rounds(share, |count, _| *count += 1, |_| false),
+                        |_| again.next() == Some(true),
+                    );
                 });
             }
-            assert!(counts.iter().flatten().flatten().all(|&count| count == 200));
+            assert!(counts.iter().flatten().flatten().all(|&count| count == 400));
         }
     }
 
@@ -266,7 +302,7 @@ mod tests {
             thread::yield_now();
         }
         let mut doers = [None; 3];
-        pool.hand().each_at_once(&mut doers, |doer, _| {
+        pool.hand().each(&mut doers, |doer, _| {
             barrier.wait();
             *doer = Some(thread::current().id());
         });

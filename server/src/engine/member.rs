@@ -43,6 +43,8 @@ pub(crate) struct Member {
     /// What it was in the plan before: whether it was silent, and whether anything was joined to it.
     pub(super) resting: bool,
     pub(super) joined: bool,
+    /// Whether a reading of it was not finite, and whether it has been reset for that and is yet to be reported.
+    pub(super) ailing: bool,
     pub(super) faulted: bool,
 }
 
@@ -61,6 +63,7 @@ impl Member {
             damper: None,
             resting: true,
             joined: false,
+            ailing: false,
             faulted: false,
         }
     }

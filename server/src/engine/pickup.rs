@@ -35,6 +35,8 @@ pub(crate) struct Pickup {
     pub(super) glides: Glides,
     pub(super) life: Life,
     pub(super) is_new: bool,
+    /// Its module's place in its island.
+    pub(super) member: usize,
     samplerate: f64,
     site: Site,
     /// The sample for which the site was found.
@@ -73,6 +75,7 @@ impl Pickup {
             glides: Glides::new(knobs),
             life: Life::new(samplerate),
             is_new: true,
+            member: 0,
             samplerate,
             site: Site::default(),
             placed_at: 0,

@@ -123,7 +123,7 @@ impl Plan {
             if hand.threads() > 1 && total - dearest > WORTH_SHARING.0.max(WORTH_SHARING.1 / span.frames as f64) {
                 self.queue.extend(wave.iter_mut().enumerate().filter_map(|(place, slot)| Some((place, slot.take()?))));
                 self.queue.sort_unstable_by(|a, b| b.1.cost().total_cmp(&a.1.cost()));
-                hand.each_at_once(&mut self.queue, |(_, island), hand| island.run(span, hand));
+                hand.each(&mut self.queue, |(_, island), hand| island.run(span, hand));
                 self.queue.drain(..).for_each(|(place, island)| wave[place] = Some(island));
             } else {
                 wave.iter_mut().flatten().for_each(|island| island.run(span, hand));

@@ -122,14 +122,14 @@ impl Island {
         self.stir();
     }
 
-    /// Resets a module that is no longer finite, before its neighbours hear of it.
+    /// Resets a module that is no longer finite.
     #[cold]
     pub(super) fn rescue(&mut self, index: usize) {
         let body = &mut self.bodies[index];
         body.reset();
-        self.advances[body.ports.clone()].fill(0.0);
         self.members[index].let_go();
-        (self.members[index].faulted, self.any_fault, self.steer_at) = (true, true, 0);
+        (self.members[index].ailing, self.members[index].faulted) = (false, true);
+        (self.any_fault, self.steer_at) = (true, 0);
         self.forces[body.ports.clone()].fill(0.0);
         for (place, joint) in self.network.joints().iter_mut().enumerate() {
             if self.layout.actors_of(place).contains(&Some(index)) {

@@ -1,25 +1,28 @@
 //! An island: actors that exchange force, with their connections, players, inputs and outputs.
 //!
-//! `tick` is the inner loop, `steer` the slower work between ticks, `edit` the answers to messages,
+//! `tick` and `section` are the inner loop, `steer` the slower work between ticks, `edit` the answers to messages,
 //! and `moving` the way in and out of a plan.
 
 mod edit;
 mod layout;
 mod moving;
+mod pacer;
 mod ports;
+mod section;
 mod shares;
 mod steer;
 #[cfg(test)]
 mod tests;
 mod tick;
 
-use thrum_modules::{Body, Network, Rate, Setup, Site};
+use thrum_modules::{Body, MOST_CHORES, Network, Rate, Setup};
 
 pub(super) use self::layout::Index;
 pub(crate) use self::layout::Layout;
 use self::layout::Seat;
+use self::pacer::Pacer;
 use self::ports::Ports;
-use self::shares::Shares;
+use self::section::Meter;
 use super::{Feed, Link, Member, Pickup, Player};
 
 /// Joints that hold fewer joules than this could let go unheard.
@@ -59,13 +62,16 @@ pub(crate) struct Island {
     forces: Vec<f64>,
     network: Network,
     travelling: Vec<steer::Traveller>,
-    shares: Shares,
+    pacer: Pacer,
+    /// Room for the advances and forces that pass between threads.
+    mail: Vec<f64>,
+    /// For each port, whether its advance has run away in this span.
+    runaways: Vec<bool>,
     /// About how many nanoseconds a sample takes while it is awake.
     cost: f64,
     /// The members that a hand or a feed is on during this span.
     handled: Vec<usize>,
-    /// For metering: each outside force of this tick, and the velocity that it met.
-    pushes: Vec<(usize, Site, f64, f64)>,
+    meter: Meter,
 
     /// The sample before which it must be steered again, and whether anything is changing.
     steer_at: u64,
@@ -77,7 +83,6 @@ pub(crate) struct Island {
     silent_looks: u32,
     loudest: f64,
     any_fault: bool,
-    account: Energy,
 }
 
 impl Island {
@@ -86,6 +91,7 @@ impl Island {
         let (ends, spans) = layout.ports();
         let ports = spans.last().map_or(0, |span| span.end);
         let (members, rate, seats) = (layout.members.len(), layout.rate(), layout.seats());
+        let pushes = if setup.metered { members * Member::BLOWS + layout.feeds.len() } else { 0 };
         Self {
             setup: *setup,
             rate,
@@ -101,10 +107,12 @@ impl Island {
             forces: vec![0.0; ports + 1],
             network: Network::new(ends, spans, &setup.at(rate)),
             travelling: Vec::with_capacity(ports),
-            shares: Shares::default(),
+            pacer: Pacer::default(),
+            mail: vec![0.0; if members > 1 { 2 * ports + MOST_CHORES * tick::MAIL_GAP } else { 0 }],
+            runaways: vec![false; ports],
             cost: 0.0,
             handled: Vec::with_capacity(members),
-            pushes: Vec::with_capacity(if setup.metered { members * Member::BLOWS + layout.feeds.len() } else { 0 }),
+            meter: Meter { account: Energy::default(), pushes: Vec::with_capacity(pushes) },
             steer_at: 0,
             restless: false,
             asleep: true,
@@ -112,7 +120,6 @@ impl Island {
             silent_looks: 0,
             loudest: 0.0,
             any_fault: false,
-            account: Energy::default(),
             seats,
             layout,
         }
@@ -157,7 +164,7 @@ impl Island {
     /// Hands on what the last span lost and was supplied, and names the modules that had to be reset.
     pub(super) fn settle(&mut self, account: &mut Energy, mut report: impl FnMut(super::Id)) {
         if self.setup.metered {
-            let ((lost, supplied), own) = (self.network.take_account(), std::mem::take(&mut self.account));
+            let ((lost, supplied), own) = (self.network.take_account(), std::mem::take(&mut self.meter.account));
             account.lost += own.lost + lost;
             account.supplied += own.supplied + supplied;
         }

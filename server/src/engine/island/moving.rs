@@ -70,6 +70,7 @@ impl Island {
             feed.begin(now, self.layout.loops.contains(&index));
         }
         for (pickup, &(_, member)) in self.pickups.iter_mut().zip(&self.layout.pickups) {
+            pickup.member = member;
             if std::mem::take(&mut pickup.is_new) {
                 pickup.place(&*self.bodies[member], now);
                 if !self.members[member].resting {

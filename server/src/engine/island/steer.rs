@@ -58,7 +58,7 @@ impl Island {
         }
         self.steer_at = next_on(if restless { BRISK } else { CALM });
         self.restless = restless;
-        self.account.supplied += before.map_or(0.0, |before| self.energy() - before);
+        self.meter.account.supplied += before.map_or(0.0, |before| self.energy() - before);
     }
 
     /// Changes the chosen members' actors, and hides the change from their pickups.

@@ -1,21 +1,55 @@
 //! The inner loop. Each tick steps the actors, solves the connections and applies their forces.
-//!
-//! A beat is one sample or one tick, whichever is longer. Ramps, inputs and dampers move on once in a
-//! beat, and each actor's steps are counted from the beat's start.
 
 use std::ops::Range;
+use std::time::Instant;
 
-use thrum_modules::{Network, Quantity, Site};
+use arrayvec::ArrayVec;
+use crossbeam::utils::CachePadded;
+use thrum_modules::{Body, MOST_CHORES, Network, Quantity, Site};
 
 use super::Island;
-use super::shares::{Shares, hands_for, step_body};
+use super::layout::{Layout, Seat};
+use super::section::Section;
+use super::shares::{self, Share};
 use super::steer::CALM;
-use crate::engine::{Hand, Span};
+use crate::engine::{Hand, Player, Span};
+
+/// The numbers between two threads' mail, so that they share no cache line.
+pub(super) const MAIL_GAP: usize = 16;
+
+/// A section that another thread may run. All that passes between the two in a tick is its mail.
+struct Outpost<'a> {
+    section: CachePadded<(Section<'a>, Progress)>,
+    first_member: usize,
+    advances: &'a mut [f64],
+    forces: &'a mut [f64],
+}
+
+/// Whether it is halfway through a tick, and the sample at which it stops.
+struct Progress {
+    begun: bool,
+    until: u64,
+}
+
+/// The middle of a tick: the players' tools and the joints.
+struct Coupling<'a> {
+    layout: &'a Layout,
+    seats: &'a [Seat],
+    sites: &'a [Site],
+    players: &'a mut [Box<Player>],
+    network: &'a mut Network,
+    advances: &'a mut [f64],
+    forces: &'a mut [f64],
+    /// Whether each port's advance has run away.
+    runaways: &'a mut [bool],
+    tick_seconds: f64,
+    supplied: f64,
+}
 
 impl Island {
     /// Runs a span, and leaves its sound in the pickups.
     pub(in crate::engine) fn run(&mut self, span: &Span<'_>, hand: &mut Hand<'_>) {
-        let (end, (ticks, beat)) = (span.times().end, self.rate.ratio());
+        let (end, beat) = (span.times().end, self.rate.ratio().1);
         let fed_from = self.feeds.iter_mut().filter_map(|feed| feed.fill(span)).min();
         let mut first = span.start;
         // Ramps go on in its sleep, and one may wake it.
@@ -39,19 +73,28 @@ impl Island {
                 self.handled.push(index);
             }
         }
-        self.shares = Shares::deal(&self.bodies[..self.even], hand.threads());
-        for time in (first..end).step_by(beat) {
+        let threads = if self.setup.metered { 1 } else { hand.threads() };
+        let (shares, mut time) = (shares::deal(&self.bodies, &self.seats, self.rate, threads), first);
+        while time < end {
             if time >= self.steer_at {
                 self.steer(time);
             } else if !self.travelling.is_empty() {
                 self.travel(time);
             }
-            for (feed, &(_, member)) in self.feeds.iter_mut().zip(&self.layout.feeds) {
-                feed.prepare(&*self.bodies[member], time, beat);
-            }
-            (0..ticks).for_each(|tick| self.tick(time, tick, hand));
-            self.apply_dampers(time, beat);
+            let until = if self.travelling.is_empty() { self.steer_at.min(end) } else { time + 1 };
+            let until = until.next_multiple_of(beat as u64);
+            time = if shares.iter().map(|share| share.hands).sum::<usize>() > 1 {
+                let (lap, began) = (self.pacer.lap(time, self.cost), Instant::now());
+                let until = until.min(lap.until);
+                self.take_ticks(time..until, if lap.shared { &shares } else { &[] }, hand);
+                self.pacer.record(&lap, began.elapsed().as_nanos() as f64 / (until - time) as f64);
+                until
+            } else {
+                self.take_ticks(time..until, &[], hand);
+                until
+            };
         }
+        self.rescue_the_ailing();
         self.handled.iter().for_each(|&index| self.members[index].tidy(end, self.setup.samplerate));
         self.ran = true;
         if end.is_multiple_of(CALM) {
@@ -68,162 +111,146 @@ impl Island {
         }
     }
 
-    #[inline(always)]
-    fn tick(&mut self, time: u64, tick: usize, hand: &mut Hand<'_>) {
-        let (even, handled) = (self.even, self.handled.partition_point(|&member| member < self.even));
-        if self.setup.metered {
-            (0..handled).for_each(|place| self.note_pushes(self.handled[place], time, tick));
-        }
-        self.shares.step(&mut self.bodies[..even], &self.ports.sites, &mut self.advances, &self.setup, hand);
-        (0..handled).for_each(|place| self.push_from_outside(self.handled[place], time, tick));
-        (even..self.bodies.len()).for_each(|member| self.look_ahead(member, time, tick, hand));
-        if !self.players.is_empty() {
-            self.move_tools();
-        }
-
-        if !self.ports.sites.is_empty() {
-            if !self.network.solve(&self.advances, &mut self.forces) {
-                self.rescue_runaways();
-                self.network.solve(&self.advances, &mut self.forces);
-            }
-            self.shares.push(&mut self.bodies[..even], &self.ports.sites, &self.forces, &self.setup, hand);
-        }
-
-        let tools = self.ports.sites.len() - self.players.len();
-        for (port, player) in (tools..).zip(&mut self.players) {
-            self.account.supplied += player.tool.push(self.forces[port], self.advances[port]);
-        }
-        if self.setup.metered {
-            self.meter(0..even);
-        }
-        self.listen(0..self.layout.pickups.partition_point(|pickup| pickup.1 < even));
-        (even..self.bodies.len()).for_each(|member| self.catch_up(member, time, tick, hand));
-    }
-
-    /// Finds Δ_free for a member that takes several steps in a tick, and leaves it as it was.
-    fn look_ahead(&mut self, member: usize, time: u64, tick: usize, hand: &mut Hand<'_>) {
-        let (steps, ports) = (self.seats[member].steps, self.bodies[member].ports.clone());
-        self.bodies[member].mark();
-        self.ports.scratch[ports.clone()].fill(0.0);
-        for step in tick * steps..(tick + 1) * steps {
-            self.step_alone(member, time, step, hand);
-            ports.clone().for_each(|port| self.ports.scratch[port] += self.advances[port]);
-        }
-        self.advances[ports.clone()].copy_from_slice(&self.ports.scratch[ports]);
-        self.bodies[member].rewind();
-    }
-
-    /// Takes those steps in earnest, with the connections' forces held.
-    fn catch_up(&mut self, member: usize, time: u64, tick: usize, hand: &mut Hand<'_>) {
-        let (steps, ports) = (self.seats[member].steps, self.bodies[member].ports.clone());
-        for step in tick * steps..(tick + 1) * steps {
-            if self.setup.metered {
-                self.note_pushes(member, time, step);
-            }
-            self.step_alone(member, time, step, hand);
-            self.bodies[member].push(&self.ports.sites[ports.clone()], &self.forces[ports.clone()]);
-            if self.setup.metered {
-                self.meter(member..member + 1);
-            }
-            self.listen(self.seats[member].pickups.clone());
-        }
-    }
-
-    fn step_alone(&mut self, member: usize, time: u64, step: usize, hand: &mut Hand<'_>) {
-        let body = &mut self.bodies[member];
-        let hands = if body.can_share() { hands_for(body.cost(), hand.threads()) } else { 1 };
-        let ports = body.ports.clone();
-        step_body(body, &self.ports.sites[ports.clone()], &mut self.advances[ports], hands, hand);
-        self.push_from_outside(member, time, step);
-    }
-
-    /// Visits each strike, pluck and input on a member, with its site and its force in this step.
-    #[inline(always)]
-    fn each_outside_force(&mut self, member: usize, time: u64, step: usize, visit: impl Fn(&mut Self, Site, f64)) {
-        for index in 0..self.members[member].blows.len() {
-            let blow = &self.members[member].blows[index];
-            visit(self, blow.site, blow.force(time, step, self.seats[member].rate, self.setup.samplerate));
-        }
-        for index in self.seats[member].feeds.clone() {
-            visit(self, self.feeds[index].site, self.feeds[index].forces[step]);
-        }
-    }
-
-    /// A force that is known beforehand is part of the free advance that the connections see.
-    fn push_from_outside(&mut self, member: usize, time: u64, step: usize) {
-        self.each_outside_force(member, time, step, |island, site, force| {
-            let body = &mut island.bodies[member];
-            body.push(&[site], &[force]);
-            for port in body.ports.clone() {
-                island.advances[port] += force * body.mobility(&island.ports.sites[port], &site);
-            }
-        });
-    }
-
-    /// Finds each tool's free advance, and its friction.
-    fn move_tools(&mut self) {
-        for (joint, (player, &(_, target))) in
-            (self.links.len()..).zip(self.players.iter_mut().zip(&self.layout.players))
-        {
-            let [own, other] = self.network.ends_of(joint);
-            self.advances[own] = player.tool.step();
-            if player.tool.follows_drift() && !self.seats[target].linked {
-                let drift = self.bodies[target].drift(&self.ports.sites[other], Quantity::Velocity);
-                self.advances[own] += drift / self.setup.at(self.rate).samplerate;
-            }
-            self.network.rub(joint, &self.advances, |free, mobility| player.tool.resistance(free, mobility));
-        }
-    }
-
-    #[inline(always)]
-    fn listen(&mut self, pickups: Range<usize>) {
-        for index in pickups {
-            let member = self.layout.pickups[index].1;
-            if !self.pickups[index].listen(&*self.bodies[member]) {
-                self.rescue(member);
+    /// Takes the ticks of some whole beats, in which nothing is steered. With no shares, one thread does.
+    fn take_ticks(&mut self, times: Range<u64>, shares: &[Share], hand: &mut Hand<'_>) {
+        let mut whole = Section {
+            setup: self.setup,
+            rate: self.rate,
+            first: 0,
+            seats: &self.seats,
+            bodies: &mut self.bodies,
+            members: &mut self.members,
+            feeds: &mut self.feeds,
+            pickups: &mut self.pickups,
+            sites: &self.ports.sites,
+            scratch: &mut self.ports.scratch,
+            handled: &self.handled,
+            even: self.even,
+            hands: shares.first().map_or(1, |share| share.hands),
+            meter: self.setup.metered.then_some(&mut self.meter),
+            time: times.start,
+            tick: 0,
+        };
+        let mut coupling = Coupling {
+            layout: &self.layout,
+            seats: &self.seats,
+            sites: &self.ports.sites,
+            players: &mut self.players,
+            network: &mut self.network,
+            advances: &mut self.advances,
+            forces: &mut self.forces,
+            runaways: &mut self.runaways,
+            tick_seconds: self.setup.at(self.rate).samplerate.recip(),
+            supplied: 0.0,
+        };
+        if shares.len() > 1 {
+            let ticks = (times.end - times.start) as f64 * self.rate.value();
+            coupling.share(whole, shares, &mut self.mail, (ticks as usize, times.end), hand);
+        } else {
+            while whole.time < times.end {
+                whole.begin(coupling.advances, hand);
+                coupling.solve(|member| &whole.bodies[member]);
+                whole.finish(coupling.forces, coupling.advances, hand);
             }
         }
+        self.meter.account.supplied += coupling.supplied;
     }
 
-    fn apply_dampers(&mut self, time: u64, beat: usize) {
-        for &index in &self.handled {
-            if let Some(gain) = self.members[index].damping(time, self.setup.samplerate) {
-                let (actor, gain) = (&mut self.bodies[index], gain.powi(beat as i32));
-                if self.setup.metered {
-                    self.account.lost += (1.0 - gain * gain) * actor.energy();
-                }
-                actor.scale(gain);
-            }
-        }
-    }
-
-    #[cold]
-    fn rescue_runaways(&mut self) {
-        let sound = |advance: &f64| advance.abs() < Network::RUNAWAY;
+    /// Resets the modules whose readings or advances were no longer finite.
+    fn rescue_the_ailing(&mut self) {
+        let runaway = self.runaways.contains(&true);
         for index in 0..self.bodies.len() {
-            if !self.advances[self.bodies[index].ports.clone()].iter().all(sound) {
+            let ran_away = runaway && self.runaways[self.bodies[index].ports.clone()].contains(&true);
+            if self.members[index].ailing || ran_away {
                 self.rescue(index);
             }
         }
-        // What is left is a tool that such a module has flung away.
-        self.advances.iter_mut().filter(|advance| !sound(advance)).for_each(|advance| *advance = 0.0);
+        self.runaways.fill(false);
     }
+}
 
-    #[cold]
-    fn note_pushes(&mut self, member: usize, time: u64, step: usize) {
-        self.each_outside_force(member, time, step, |island, site, force| {
-            let velocity = island.bodies[member].read(&site, Quantity::Velocity);
-            island.pushes.push((member, site, force, velocity));
+impl Coupling<'_> {
+    /// Takes so many ticks, up to a sample, with each share on a thread of its own. Every round ends one
+    /// tick and begins the next, so the threads meet once in each.
+    fn share<'a>(
+        &mut self,
+        mut rest: Section<'a>,
+        shares: &[Share],
+        mut mail: &'a mut [f64],
+        (ticks, until): (usize, u64),
+        hand: &mut Hand<'_>,
+    ) {
+        let mut outposts = ArrayVec::<_, MOST_CHORES>::new();
+        for share in shares {
+            let section = rest.split_off(share.members, share.hands);
+            let (ports, first_member) = (section.sites.len(), section.first);
+            let own = mail.split_off_mut(..2 * ports + MAIL_GAP).unwrap_or_default();
+            let (advances, forces) = own[..2 * ports].split_at_mut(ports);
+            let section = CachePadded::new((section, Progress { begun: false, until }));
+            outposts.push(Outpost { section, first_member, advances, forces });
+        }
+        let work = |Outpost { section, advances, forces, .. }: &mut Outpost<'_>, hand: &mut Hand<'_>| {
+            let (section, progress) = &mut **section;
+            if std::mem::replace(&mut progress.begun, true) {
+                section.finish(forces, advances, hand);
+            }
+            if section.time < progress.until {
+                section.begin(advances, hand);
+            }
+        };
+        let mut ticks = 0..ticks;
+        hand.rounds(&mut outposts, work, |outposts| {
+            if ticks.next().is_none() {
+                return false;
+            }
+            let mut port = 0;
+            for Outpost { advances, .. } in &*outposts {
+                self.advances[port..][..advances.len()].copy_from_slice(advances);
+                port += advances.len();
+            }
+            self.solve(|member| {
+                let outpost = &outposts[outposts.partition_point(|outpost| outpost.first_member <= member) - 1];
+                &outpost.section.0.bodies[member - outpost.first_member]
+            });
+            for Outpost { forces, .. } in outposts.iter_mut().rev() {
+                port -= forces.len();
+                forces.copy_from_slice(&self.forces[port..][..forces.len()]);
+            }
+            true
         });
     }
 
-    /// Adds up a step's work and losses, each from its own formula and not from the balance.
-    #[cold]
-    fn meter(&mut self, members: Range<usize>) {
-        for (member, site, force, before) in self.pushes.drain(..) {
-            let after = self.bodies[member].read(&site, Quantity::Velocity);
-            self.account.supplied += force * 0.5 * (before + after) / self.setup.at(self.seats[member].rate).samplerate;
+    /// Finds the forces from the members' free advances.
+    #[inline(always)]
+    fn solve<'b>(&mut self, body: impl Fn(usize) -> &'b Body) {
+        if self.sites.is_empty() {
+            return;
         }
-        self.account.lost += self.bodies[members].iter().map(|body| body.dissipated()).sum::<f64>();
+        let players = self.players.iter_mut().zip(&self.layout.players);
+        for (joint, (player, &(_, target))) in (self.layout.links.len()..).zip(players) {
+            let [own, other] = self.network.ends_of(joint);
+            self.advances[own] = player.tool.step();
+            if player.tool.follows_drift() && !self.seats[target].linked {
+                self.advances[own] += body(target).drift(&self.sites[other], Quantity::Velocity) * self.tick_seconds;
+            }
+            self.network.rub(joint, self.advances, |free, mobility| player.tool.resistance(free, mobility));
+        }
+        if !self.network.solve(self.advances, self.forces) {
+            self.hold_runaways();
+        }
+        for (port, player) in (self.sites.len() - self.players.len()..).zip(&mut *self.players) {
+            self.supplied += player.tool.push(self.forces[port], self.advances[port]);
+        }
+    }
+
+    /// Until it is rescued, a port that has run away stands still, so that its neighbours never feel it.
+    #[cold]
+    fn hold_runaways(&mut self) {
+        for (advance, runaway) in self.advances.iter_mut().zip(&mut *self.runaways) {
+            if advance.is_nan() || advance.abs() >= Network::RUNAWAY {
+                (*advance, *runaway) = (0.0, true);
+            }
+        }
+        self.network.solve(self.advances, self.forces);
     }
 }

@@ -1,0 +1,233 @@
+//! A run of an island's members, with all that only they touch. One thread can take it through a tick, but
+//! for the solving of the connections.
+//!
+//! A beat is one sample or one tick, whichever is longer. Ramps, inputs and dampers move on once in a
+//! beat, and each actor's steps are counted from the beat's start.
+
+use std::ops::Range;
+
+use thrum_modules::{Body, Quantity, Rate, Setup, Site};
+
+use super::Energy;
+use super::layout::Seat;
+use super::shares::{hands_for, step_body};
+use crate::engine::{Feed, Hand, Member, Pickup};
+
+/// An island's account, and each outside force of this step with its member and the velocity that it met.
+#[derive(Default)]
+pub(super) struct Meter {
+    pub account: Energy,
+    pub pushes: Vec<(usize, Site, f64, f64)>,
+}
+
+/// Its slices start at its first member, and at that one's first port, feed and pickup.
+pub(super) struct Section<'a> {
+    pub setup: Setup,
+    pub rate: Rate,
+    /// The place of its first member in the island.
+    pub first: usize,
+    pub seats: &'a [Seat],
+    pub bodies: &'a mut [Body],
+    pub members: &'a mut [Box<Member>],
+    pub feeds: &'a mut [Box<Feed>],
+    pub pickups: &'a mut [Box<Pickup>],
+    pub sites: &'a [Site],
+    pub scratch: &'a mut [f64],
+    /// Those that a hand or a feed is on, by their places in the island.
+    pub handled: &'a [usize],
+    /// How many step once in a tick, and on how many threads if that is one large body.
+    pub even: usize,
+    pub hands: usize,
+    pub meter: Option<&'a mut Meter>,
+    /// The beat's first sample, and the tick within it.
+    pub time: u64,
+    pub tick: usize,
+}
+
+/// A range, counted from the start of another.
+fn within(range: &Range<usize>, first: &Range<usize>) -> Range<usize> {
+    range.start - first.start..range.end - first.start
+}
+
+impl<'a> Section<'a> {
+    /// Takes off its first members, as a section that keeps no account.
+    pub(super) fn split_off(&mut self, count: usize, hands: usize) -> Self {
+        fn front<'a, T>(rest: &mut &'a mut [T], count: usize) -> &'a mut [T] {
+            rest.split_off_mut(..count).unwrap_or_default()
+        }
+        let (ports, feeds, pickups) =
+            (self.ports(count - 1).end, self.feeds_of(count - 1).end, self.pickups_of(count - 1).end);
+        let (first, even) = (self.first, self.even.min(count));
+        let handled = self.handled.partition_point(|&member| member < first + count);
+        (self.first, self.even) = (first + count, self.even - even);
+        Self {
+            first,
+            seats: self.seats.split_off(..count).unwrap_or_default(),
+            bodies: front(&mut self.bodies, count),
+            members: front(&mut self.members, count),
+            feeds: front(&mut self.feeds, feeds),
+            pickups: front(&mut self.pickups, pickups),
+            sites: self.sites.split_off(..ports).unwrap_or_default(),
+            scratch: front(&mut self.scratch, ports),
+            handled: self.handled.split_off(..handled).unwrap_or_default(),
+            even,
+            hands,
+            meter: None,
+            ..*self
+        }
+    }
+
+    fn ports(&self, member: usize) -> Range<usize> {
+        within(&self.bodies[member].ports, &self.bodies[0].ports)
+    }
+
+    fn feeds_of(&self, member: usize) -> Range<usize> {
+        within(&self.seats[member].feeds, &self.seats[0].feeds)
+    }
+
+    fn pickups_of(&self, member: usize) -> Range<usize> {
+        within(&self.seats[member].pickups, &self.seats[0].pickups)
+    }
+
+    /// The first half of a tick: finds each port's free advance.
+    #[inline(always)]
+    pub(super) fn begin(&mut self, advances: &mut [f64], hand: &mut Hand<'_>) {
+        let (first, even, tick) = (self.first, self.even, self.tick);
+        let handled = self.handled.iter().map(|member| member - first);
+        for member in handled.clone().filter(|_| tick == 0) {
+            for feed in self.feeds_of(member) {
+                self.feeds[feed].prepare(&*self.bodies[member], self.time, self.rate.ratio().1);
+            }
+        }
+        let handled = handled.take_while(|&member| member < even);
+        if self.meter.is_some() {
+            handled.clone().for_each(|member| self.note_pushes(member, tick));
+        }
+        match &mut self.bodies[..even] {
+            [body] if self.hands > 1 => step_body(body, self.sites, advances, self.hands, hand),
+            bodies => Body::step_all(bodies, self.sites, advances, &self.setup),
+        }
+        handled.for_each(|member| self.push_from_outside(member, tick, advances));
+        (even..self.bodies.len()).for_each(|member| self.look_ahead(member, advances, hand));
+    }
+
+    /// The second half: applies the connections' forces, listens, and moves on. It spoils `advances`.
+    #[inline(always)]
+    pub(super) fn finish(&mut self, forces: &[f64], advances: &mut [f64], hand: &mut Hand<'_>) {
+        if !self.sites.is_empty() {
+            Body::push_all(&mut self.bodies[..self.even], self.sites, forces, &self.setup);
+        }
+        if self.meter.is_some() {
+            self.account_for(0..self.even);
+        }
+        for pickup in self.pickups.iter_mut().take_while(|pickup| pickup.member < self.first + self.even) {
+            let member = pickup.member - self.first;
+            if !pickup.listen(&*self.bodies[member]) {
+                self.members[member].ailing = true;
+            }
+        }
+        (self.even..self.bodies.len()).for_each(|member| self.catch_up(member, forces, advances, hand));
+
+        let (ticks, beat) = self.rate.ratio();
+        self.tick += 1;
+        if self.tick == ticks {
+            self.apply_dampers(beat);
+            (self.time, self.tick) = (self.time + beat as u64, 0);
+        }
+    }
+
+    fn steps(&self, member: usize) -> Range<usize> {
+        self.tick * self.seats[member].steps..(self.tick + 1) * self.seats[member].steps
+    }
+
+    /// Finds Δ_free for a member that takes several steps in a tick, and leaves it as it was.
+    fn look_ahead(&mut self, member: usize, advances: &mut [f64], hand: &mut Hand<'_>) {
+        let ports = self.ports(member);
+        self.bodies[member].mark();
+        self.scratch[ports.clone()].fill(0.0);
+        for step in self.steps(member) {
+            self.step_alone(member, step, advances, hand);
+            ports.clone().for_each(|port| self.scratch[port] += advances[port]);
+        }
+        advances[ports.clone()].copy_from_slice(&self.scratch[ports]);
+        self.bodies[member].rewind();
+    }
+
+    /// Takes those steps in earnest, with the connections' forces held.
+    fn catch_up(&mut self, member: usize, forces: &[f64], advances: &mut [f64], hand: &mut Hand<'_>) {
+        let ports = self.ports(member);
+        for step in self.steps(member) {
+            if self.meter.is_some() {
+                self.note_pushes(member, step);
+            }
+            self.step_alone(member, step, advances, hand);
+            self.bodies[member].push(&self.sites[ports.clone()], &forces[ports.clone()]);
+            if self.meter.is_some() {
+                self.account_for(member..member + 1);
+            }
+            for pickup in self.pickups_of(member) {
+                self.members[member].ailing |= !self.pickups[pickup].listen(&*self.bodies[member]);
+            }
+        }
+    }
+
+    fn step_alone(&mut self, member: usize, step: usize, advances: &mut [f64], hand: &mut Hand<'_>) {
+        let (ports, body) = (self.ports(member), &mut self.bodies[member]);
+        let hands = if self.hands > 1 { hands_for(body.cost(), self.hands) } else { 1 };
+        step_body(body, &self.sites[ports.clone()], &mut advances[ports], hands, hand);
+        self.push_from_outside(member, step, advances);
+    }
+
+    /// Visits each strike, pluck and input on a member, with its site and its force in this step.
+    #[inline(always)]
+    fn each_outside_force(&mut self, member: usize, step: usize, mut visit: impl FnMut(&mut Self, Site, f64)) {
+        for index in 0..self.members[member].blows.len() {
+            let blow = &self.members[member].blows[index];
+            visit(self, blow.site, blow.force(self.time, step, self.seats[member].rate, self.setup.samplerate));
+        }
+        for index in self.feeds_of(member) {
+            visit(self, self.feeds[index].site, self.feeds[index].forces[step]);
+        }
+    }
+
+    /// A force that is known beforehand is part of the free advance that the connections see.
+    fn push_from_outside(&mut self, member: usize, step: usize, advances: &mut [f64]) {
+        let ports = self.ports(member);
+        self.each_outside_force(member, step, |section, site, force| {
+            let body = &mut section.bodies[member];
+            body.push(&[site], &[force]);
+            ports.clone().for_each(|port| advances[port] += force * body.mobility(&section.sites[port], &site));
+        });
+    }
+
+    fn apply_dampers(&mut self, beat: usize) {
+        for member in self.handled.iter().map(|member| member - self.first) {
+            if let Some(gain) = self.members[member].damping(self.time, self.setup.samplerate) {
+                let (actor, gain) = (&mut self.bodies[member], gain.powi(beat as i32));
+                if let Some(meter) = &mut self.meter {
+                    meter.account.lost += (1.0 - gain * gain) * actor.energy();
+                }
+                actor.scale(gain);
+            }
+        }
+    }
+
+    #[cold]
+    fn note_pushes(&mut self, member: usize, step: usize) {
+        self.each_outside_force(member, step, |section, site, force| {
+            let velocity = section.bodies[member].read(&site, Quantity::Velocity);
+            section.meter.iter_mut().for_each(|meter| meter.pushes.push((member, site, force, velocity)));
+        });
+    }
+
+    /// Adds up a step's work and losses, each from its own formula and not from the balance.
+    #[cold]
+    fn account_for(&mut self, members: Range<usize>) {
+        let Some(Meter { account, pushes }) = &mut self.meter else { return };
+        for (member, site, force, before) in pushes.drain(..) {
+            let after = self.bodies[member].read(&site, Quantity::Velocity);
+            account.supplied += force * 0.5 * (before + after) / self.setup.at(self.seats[member].rate).samplerate;
+        }
+        account.lost += self.bodies[members].iter().map(|body| body.dissipated()).sum::<f64>();
+    }
+}
