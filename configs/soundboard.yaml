@@ -25,8 +25,8 @@ connections:
   f4_bridge:     {type: spring, a: f4, ax: 0.996, b: board, bx: 0.62, by: 0.42, stiffness: 1e5}
   a4_bridge:     {type: spring, a: a4, ax: 0.996, b: board, bx: 0.62, by: 0.34, stiffness: 1e5}
 outputs:
-  left:  {target: board, x: 0.23, y: 0.31, channel: 1, gain: 20}
-  right: {target: board, x: 0.81, y: 0.72, channel: 2, gain: 20}
+  left:  {target: board, x: 0.23, y: 0.31, channel: 1, gain: 15}
+  right: {target: board, x: 0.81, y: 0.72, channel: 2, gain: 15}
 score:
   - {time: 0, damp: bow}
   - {time: 0, note: felt, pitch: D2}

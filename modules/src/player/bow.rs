@@ -125,18 +125,14 @@ impl Tool for Bow {
         self.wanted.0.max(self.force) > WEIGHTLESS && self.wanted.1 != 0.0
     }
 
-    fn follows_drift(&self) -> bool {
-        true
-    }
-
     fn mobility(&self) -> f64 {
         0.0
     }
 
-    fn step(&mut self) -> f64 {
+    fn step(&mut self, drift: f64) -> f64 {
         self.force += (self.wanted.0 - self.force) * self.tick / (self.tick + PRESSING_TIME);
         self.velocity += (self.wanted.1 - self.velocity) * self.tick / (self.tick + DRAWING_TIME);
-        self.velocity * self.tick
+        (self.velocity + drift) * self.tick
     }
 
     fn resistance(&mut self, free: f64, mobility: f64) -> f64 {

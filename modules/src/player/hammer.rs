@@ -65,7 +65,7 @@ fn derived(params: &Params, target: &dyn Design) -> Vec<Setting> {
     let strike = target.excitation(Gesture::Strike);
     let (speed, [x, y, z]) = (target.full_scale().clamp(1.0, 5.0), strike.point);
     // Rebounding, it gives about the default strike's impulse.
-    let mass = (0.6 * strike.impulse() / speed).clamp(1e-7, 1e4);
+    let mass = (0.7 * strike.impulse() / speed).clamp(1e-7, 1e4);
     let [exponent, damping, strikes] = if params.word("tip") == Some("stick") { STICK } else { FELT };
     let exponent = params.optional("exponent").unwrap_or(exponent);
     // A bounce lasts about 2.8 times the depth over the speed, and stores all the energy at that depth.
@@ -86,7 +86,9 @@ struct Hammer {
 struct Flight {
     mass: f64,
     tip: Law,
+    /// Against the hand, which keeps the velocity that the target was drifting at when it threw.
     velocity: f64,
+    hand: Option<f64>,
     /// Seconds since it last touched.
     clear_for: f64,
 }
@@ -99,7 +101,7 @@ impl Tool for Hammer {
         joint: &mut Joint,
     ) {
         let tip = Law::contact(stiffness, exponent, damping);
-        self.flight = Some(Flight { mass, tip, velocity: speed * amp.abs(), clear_for: 0.0 });
+        self.flight = Some(Flight { mass, tip, velocity: speed * amp.abs(), hand: None, clear_for: 0.0 });
         *joint = Joint::default();
     }
 
@@ -126,16 +128,15 @@ impl Tool for Hammer {
         self.flight.as_ref().map_or(0.0, |flight| 0.5 * self.tick * self.tick / flight.mass)
     }
 
-    fn step(&mut self) -> f64 {
-        self.flight.as_ref().map_or(0.0, |flight| flight.velocity * self.tick)
+    fn step(&mut self, drift: f64) -> f64 {
+        self.flight.as_mut().map_or(0.0, |flight| (flight.velocity + *flight.hand.get_or_insert(drift)) * self.tick)
     }
 
     fn push(&mut self, force: f64, _advance: f64) -> f64 {
-        if let Some(flight) = &mut self.flight {
-            flight.velocity += force * self.tick / flight.mass;
-            flight.clear_for = if force == 0.0 { flight.clear_for + self.tick } else { 0.0 };
-        }
-        0.0
+        let Some(flight) = &mut self.flight else { return 0.0 };
+        flight.velocity += force * self.tick / flight.mass;
+        flight.clear_for = if force == 0.0 { flight.clear_for + self.tick } else { 0.0 };
+        -force * flight.hand.unwrap_or(0.0) * self.tick
     }
 
     fn energy(&self) -> f64 {

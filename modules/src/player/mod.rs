@@ -41,14 +41,10 @@ pub trait Tool: Send {
         false
     }
 
-    /// Whether it goes along with the drift of a loose target, which a stand would otherwise hold.
-    fn follows_drift(&self) -> bool {
-        false
-    }
-
-    /// Its port's side of the contract: G, then Δ_free for one tick.
+    /// Its port's side of the contract: G, then Δ_free for one tick. The hand goes along with the `drift`
+    /// of a free target, in m/s, as if a stand held that.
     fn mobility(&self) -> f64;
-    fn step(&mut self) -> f64;
+    fn step(&mut self, drift: f64) -> f64;
 
     /// Its joint's friction in this tick, in newtons for each metre of advance, given the joint's Δ_free
     /// and G. Whatever it is, it only takes energy away.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use thrum_modules::{Actor, Knobs, Rate, Site, Values};
 
-use super::glide::{Glides, Life, amplitude, ease};
+use super::glide::{FADE_SECONDS, Glides, Life, amplitude, ease};
 use super::history::History;
 use super::resampler::Resampler;
 use super::{Echo, Id, Span, Turn};
@@ -13,6 +13,9 @@ use super::{Echo, Id, Span, Turn};
 const LOUDEST: f32 = 16.0;
 /// A signal under this share of full scale keeps no island awake.
 const QUIETEST: f64 = 1e-9;
+
+/// The place of a send's delay among its knobs.
+const DELAY: usize = 5;
 
 pub(crate) enum Source {
     /// Counted from 0.
@@ -80,8 +83,14 @@ impl Feed {
         self.placed_at = None;
     }
 
-    /// Carries on playing from where another has got to in the same file.
+    /// Carries on from where another has got to in the same file, or with what another send still holds.
     pub(super) fn succeed(&mut self, old: &Self, now: u64) {
+        if let (Source::Send(echo), Source::Send(old_echo)) = (&mut self.source, &old.source) {
+            self.glides.resume_one(&old.glides, DELAY);
+            if echo.succeed(old_echo, now + (FADE_SECONDS * self.samplerate) as u64) {
+                self.life.fade_in(now);
+            }
+        }
         if let (Source::File { looping, .. }, Source::File { looping: looped, .. }) = (&self.source, &old.source) {
             let place = old.place_in_file(now);
             if place.is_some() || !looping || *looped {
@@ -110,8 +119,8 @@ impl Feed {
     /// For a send: the most frames from `now` that need nothing newer than what was sent before them.
     pub(super) fn foresight(&self, now: u64) -> Option<usize> {
         let Source::Send(echo) = &self.source else { return None };
-        let [delay, last_delay] = [now, u64::MAX].map(|time| self.glides.at(time)[5]);
-        Some(echo.youngest(delay.min(last_delay) * self.samplerate))
+        let [delay, last_delay] = [now, u64::MAX].map(|time| self.glides.at(time)[DELAY]);
+        Some(echo.foresight(delay.min(last_delay) * self.samplerate))
     }
 
     /// Works out a span's forces. Returns the first sample that could be heard.
@@ -129,7 +138,7 @@ impl Feed {
                     tame(span.input.get(frame * span.inputs + *channel).filter(|_| *channel < span.inputs))
                 }
                 Source::File { samples, .. } => tame(place.and_then(|place| samples.get(place))),
-                Source::Send(echo) => echo.read(time, knobs[5] * self.samplerate, knobs[6]),
+                Source::Send(echo) => echo.read(time, knobs[DELAY] * self.samplerate, knobs[6]),
             };
             self.signal[time] = (force * sample) as f32;
             if force > 0.0 && sample.abs() > QUIETEST {

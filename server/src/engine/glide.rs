@@ -71,6 +71,11 @@ impl Glides {
         self.find_end();
     }
 
+    pub(super) fn resume_one(&mut self, old: &Self, knob: usize) {
+        self.knobs[knob] = old.knobs[knob];
+        self.find_end();
+    }
+
     pub(super) fn finish(&mut self) {
         self.knobs.iter_mut().for_each(|glide| glide.end = 0);
         self.end = 0;

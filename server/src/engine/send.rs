@@ -2,11 +2,13 @@
 //!
 //! A pickup writes the motion to a [`Wire`], and a feed reads it through an [`Echo`].
 
+use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::SPAN;
+use super::glide::ease;
 
 /// The least delay of a send that closes a loop, in samples.
 pub(crate) const LOOP_DELAY: usize = 32;
@@ -15,7 +17,10 @@ pub(crate) const LOOP_DELAY: usize = 32;
 const NOMINAL: f64 = 0.25;
 /// Even with no drive it bends at 16 times full scale, so that no feedback grows for ever.
 const LEAST_DRIVE: f64 = NOMINAL / 16.0;
-/// What is left of a jump in the delay shrinks by this factor in each sample.
+/// A delay that changes by more samples than this in each would chirp, so it is crossfaded in so many.
+const FASTEST_GLIDE: f64 = 0.5;
+const CROSSFADE: usize = 512;
+/// What is left of the step where a loop opens or closes shrinks by this factor in each sample.
 const JUMP_DECAY: f64 = 0.98;
 
 /// A delay line that two islands share. The schedule keeps its reader behind its writer.
@@ -47,12 +52,28 @@ impl Wire {
     }
 }
 
-pub(crate) struct Echo {
+/// A wire, and the samples that can be read from it.
+struct Tape {
     wire: Arc<Wire>,
+    times: Range<u64>,
+}
+
+impl Tape {
+    fn at(&self, time: u64) -> f64 {
+        if self.times.contains(&time) { f32::from_bits(self.wire.slot(time).load(Relaxed)).into() } else { 0.0 }
+    }
+}
+
+pub(crate) struct Echo {
+    tape: Tape,
+    /// What was still on its way when this send was made anew.
+    former: Option<Tape>,
     /// The youngest sample that may be read, by its age.
     least_delay: usize,
-    /// Samples before this one count as silence.
-    heard_from: u64,
+    /// In samples: the delay last asked for, the one that is read, and one that is fading for so many more.
+    asked: Option<f64>,
+    head: f64,
+    fading: (f64, usize),
     /// Hides the step when a loop opens or closes.
     jumped: bool,
     offset: f64,
@@ -61,7 +82,17 @@ pub(crate) struct Echo {
 
 impl Echo {
     pub(crate) fn new(wire: Arc<Wire>) -> Self {
-        Self { wire, least_delay: 0, heard_from: 0, jumped: false, offset: 0.0, last: 0.0 }
+        let (former, least_delay, asked, head, fading, jumped, offset, last) = Default::default();
+        Self { tape: Tape { wire, times: 0..u64::MAX }, former, least_delay, asked, head, fading, jumped, offset, last }
+    }
+
+    /// Takes over what is in another's wire, whose writer has faded out by the sample `until`. Returns false
+    /// if the delay is so short that a crossfade covers it.
+    pub(super) fn succeed(&mut self, old: &Self, until: u64) -> bool {
+        let Tape { wire, times } = &old.tape;
+        let times = times.start.max(until.saturating_sub((wire.0.len() - SPAN) as u64))..until;
+        self.former = (old.youngest(old.head) >= SPAN).then(|| Tape { wire: wire.clone(), times });
+        self.former.is_some()
     }
 
     pub(super) fn set_looped(&mut self, looped: bool) {
@@ -69,27 +100,48 @@ impl Echo {
         self.jumped |= std::mem::replace(&mut self.least_delay, least_delay) != least_delay && self.last != 0.0;
     }
 
+    /// The age of the youngest sample that it can read, while it is asked for this delay or more.
+    pub(super) fn foresight(&self, delay: f64) -> usize {
+        let heads = [self.asked.map(|_| self.head), (self.fading.1 > 0).then_some(self.fading.0)];
+        self.youngest(heads.into_iter().flatten().fold(delay, f64::min))
+    }
+
     /// The age of the youngest of the four samples around a delay.
-    pub(super) fn youngest(&self, delay: f64) -> usize {
+    fn youngest(&self, delay: f64) -> usize {
         (delay as usize).saturating_sub(1).max(self.least_delay)
     }
 
     pub(super) fn forget(&mut self, now: u64) {
-        (self.heard_from, self.offset, self.last) = (now, 0.0, 0.0);
+        (self.tape.times.start, self.asked, self.fading.1, self.offset, self.last) = (now, None, 0, 0.0, 0.0);
+        self.former.iter_mut().for_each(|tape| tape.times.end = 0);
     }
 
     /// The next sample, with `delay` in samples.
     pub(super) fn read(&mut self, time: u64, delay: f64, drive: f64) -> f64 {
-        let youngest = self.youngest(delay);
-        let [a, b, c, d] = [0.0, 1.0, 2.0, 3.0].map(|offset| (delay - youngest as f64).max(0.0) - offset);
-        let weights = [-b * c * d / 6.0, a * c * d / 2.0, -a * b * d / 2.0, a * b * c / 6.0];
-        let sample = |age: u64| time.checked_sub(age).filter(|&then| then >= self.heard_from);
-        let heard = |age: u64| sample(age).map_or(0.0, |then| f32::from_bits(self.wire.slot(then).load(Relaxed)));
-        let delayed: f64 = (youngest as u64..).zip(weights).map(|(age, weight)| weight * f64::from(heard(age))).sum();
-
+        let asked = self.asked.replace(delay);
+        if asked.is_none_or(|asked| self.head == asked && (delay - asked).abs() <= FASTEST_GLIDE) {
+            self.head = delay;
+        } else if self.fading.1 == 0 {
+            self.fading = (std::mem::replace(&mut self.head, delay), CROSSFADE);
+        }
+        let mut delayed = self.delayed(time, self.head);
+        if self.fading.1 > 0 {
+            delayed += (self.delayed(time, self.fading.0) - delayed) * ease(self.fading.1 as f64 / CROSSFADE as f64);
+            self.fading.1 -= 1;
+        }
         self.offset = if std::mem::take(&mut self.jumped) { self.last - delayed } else { self.offset * JUMP_DECAY };
         let before = std::mem::replace(&mut self.last, delayed + self.offset);
         clip(before, self.last, drive)
+    }
+
+    fn delayed(&self, time: u64, delay: f64) -> f64 {
+        let youngest = self.youngest(delay);
+        let [a, b, c, d] = [0.0, 1.0, 2.0, 3.0].map(|offset| (delay - youngest as f64).max(0.0) - offset);
+        let weights = [-b * c * d / 6.0, a * c * d / 2.0, -a * b * d / 2.0, a * b * c / 6.0];
+        // Nothing orders the former wire's writer before this island, so only finished spans are read from it.
+        let former = self.former.as_ref().filter(|_| youngest >= SPAN);
+        let heard = |then: u64| self.tape.at(then) + former.map_or(0.0, |tape| tape.at(then));
+        (youngest as u64..).zip(weights).map(|(age, weight)| weight * time.checked_sub(age).map_or(0.0, heard)).sum()
     }
 }
 

@@ -50,7 +50,9 @@ impl Model {
                 &params,
             )?);
             let release = |after| Step::Damp { name: object.name.clone(), after, seconds: DAMP_SECONDS };
-            steps.extend(params.optional("seconds").map(release));
+            // With no amp, a note is a note-off to a bow.
+            let lifted = (object.design().is_none() && params.number("amp") == 0.0).then_some(0.0);
+            steps.extend(lifted.or(params.optional("seconds")).map(release));
         }
         Ok(steps)
     }

@@ -20,7 +20,7 @@ const FORCE: Key = Key::number("force", "N", "The force at full scale")
     .range(0.0, 1e9)
     .useful(0.001, 100.0)
     .log()
-    .derived("a twentieth of the module's default strike");
+    .derived("a fifth of the module's default strike");
 
 pub(super) static SEND: Schema = Schema::new(
     "send",

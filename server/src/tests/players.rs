@@ -114,6 +114,32 @@ fn a_default_hammer_is_as_loud_as_a_strike_each_time() {
 }
 
 #[test]
+fn a_free_body_is_played_as_if_on_a_stand() {
+    for module in ["bar", "plate, edges: free"] {
+        let modules = format!(
+            "modules:\n  m: {{type: {module}, t60: 2}}\n  b: {{type: bow, target: m}}\n  h: {{type: hammer, target: m}}\n"
+        );
+        let hung = modules.clone() + "connections:\n  k: {type: spring, a: m}\n";
+        assert!(decibels(peak(during(&render(&hung, 1.5)[0], 1.3, 1.5))) > -30.0, "{module}");
+
+        // A push sends it flying at many times the hammer's speed.
+        let level = |push: f64| {
+            let push = format!("strike: m, x: 0.5, y: 0.5, force: {push}, duration: 0.5");
+            let lines = [(0.0, "damp: b"), (0.0, &*push), (0.6, "strike: h")];
+            decibels(peak(during(&render(&(modules.clone() + &score(&lines)), 0.7)[0], 0.6, 0.7)))
+        };
+        assert!([-200.0, 200.0].into_iter().all(|push| (level(push) - level(0.0)).abs() < 1.0), "{module}");
+    }
+}
+
+#[test]
+fn a_note_with_no_amp_lifts_a_bow() {
+    let yaml = "modules:\n  s: {type: string, t60: 0.2}\n  b: {type: bow, target: s}\n";
+    let sound = render(&(yaml.to_owned() + &score(&[(0.3, "note: b, pitch: 220, amp: 0")])), 0.7).remove(0);
+    assert!(decibels(peak(during(&sound, 0.6, 0.7)) / peak(&sound)) < -60.0);
+}
+
+#[test]
 fn played_networks_balance_their_energy() {
     let mut worst: f64 = 0.0;
     for seed in 0..30 {

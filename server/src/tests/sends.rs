@@ -59,6 +59,31 @@ fn a_ramp_of_the_delay_is_a_smooth_doppler_shift() {
 }
 
 #[test]
+fn a_jump_of_the_delay_does_not_chirp_and_a_long_ramp_outgrows_its_wire() {
+    let [_, force] = sent(1000.0, "delay: 0.01", &[(0.3, "set: s, delay: 0.2003")]);
+    assert!(decibels(peak(&above(during(&force, 0.1, 0.5), RATE, 3000.0)) / peak(&force)) < -80.0);
+    let [_, force] = sent(1000.0, "delay: 0.02", &[(0.1, "set: s, delay: 2.02, ramp: 20")]);
+    assert!((partial(during(&force, 0.2, 0.5), RATE, 900.0).frequency - 900.0).abs() < 0.01);
+    // The old line and the new are crossfaded for 40 ms, and beat meanwhile.
+    assert!(during(&force, 0.14, 0.5).chunks(60).all(|period| peak(period) > 0.2));
+}
+
+#[test]
+fn an_echo_on_its_way_outlives_a_new_form_at_either_end() {
+    for edit in ["set: a, rate: 2", "set: b, rate: 2"] {
+        let yaml = "modules:\n  a: {type: mass, pitch: 300, t60: 1e6}\n  b: {type: mass, pitch: 700, t60: 0.05}\n\
+                    connections:\n  s: {type: send, a: a, b: b, delay: 0.2}\noutputs:\n  o: {target: b}\n";
+        let sound = render(&(yaml.to_owned() + &score(&[(0.0, "strike: a"), (0.4, edit)])), 0.8).remove(0);
+        // After the crossfade, where an emptied line would leave a hole until 0.6 s.
+        let steady = peak(during(&sound, 0.3, 0.4));
+        assert!(
+            during(&sound, 0.47, 0.8).chunks(160).all(|period| decibels(peak(period) / steady).abs() < 1.0),
+            "{edit}"
+        );
+    }
+}
+
+#[test]
 fn a_loop_is_delayed_by_32_samples_at_the_send_that_closes_it() {
     let yaml = "modules:\n  a: {type: mass}\n  b: {type: mass}\nconnections:\n  there: {type: send, a: a, b: b}\n  \
                 back: {type: send, a: b, b: a}\noutputs:\n  oa: {target: a}\n  ob: {target: b}\n";

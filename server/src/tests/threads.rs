@@ -41,7 +41,9 @@ fn with_mixed_rates_sends_and_players() {
             (0.0503, "strike: hammer"),
             (0.0604, "set: 's*', delay: 0.0001, bx: 0.2, ramp: 0.03"),
             (0.0705, "set: bow, x: 0.6, ramp: 0.02"),
+            (0.0755, "set: s0, delay: 0.02"),
             (0.0806, "damp: m3"),
+            (0.0857, "set: 's*', quantity: displacement"),
             (0.0907, "free: m4"),
         ] {
             yaml += &format!("  - {{time: {time}, {line}}}\n");

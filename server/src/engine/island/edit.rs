@@ -35,9 +35,8 @@ impl Island {
 
     /// A bar that hangs by one joint swings round it unheard. Levels it, before that can matter.
     pub(super) fn level(&mut self, member: usize) {
-        if let [pivot] = self.ports.sites[self.bodies[member].ports.clone()]
-            && self.seats[member].linked
-        {
+        if self.seats[member].links == 1 {
+            let pivot = self.ports.sites[self.bodies[member].ports.start];
             self.bodies[member].level(&pivot);
         }
     }

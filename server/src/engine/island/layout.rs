@@ -37,8 +37,8 @@ pub(super) struct Seat {
     pub steps: usize,
     pub feeds: Range<usize>,
     pub pickups: Range<usize>,
-    /// Whether a connection holds it, and not just a player.
-    pub linked: bool,
+    /// How many of its ports are links'. They come before the players'.
+    pub links: usize,
 }
 
 impl Layout {
@@ -66,11 +66,11 @@ impl Layout {
                 steps: rate.steps_in(tick),
                 feeds: on_it(&self.feeds),
                 pickups: on_it(&self.pickups),
-                linked: false,
+                links: 0,
             }
         };
         let mut seats: Vec<Seat> = self.members.iter().enumerate().map(seat).collect();
-        self.links.iter().flat_map(|&(_, a, b)| [Some(a), b]).flatten().for_each(|member| seats[member].linked = true);
+        self.links.iter().flat_map(|&(_, a, b)| [Some(a), b]).flatten().for_each(|member| seats[member].links += 1);
         seats
     }
 

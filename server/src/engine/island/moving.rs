@@ -17,7 +17,7 @@ impl Island {
         let resting = self.is_resting();
         (0..self.bodies.len()).for_each(|member| self.level(member));
         for ((body, mut member), seat) in self.bodies.drain(..).zip(self.members.drain(..)).zip(&self.seats) {
-            (member.resting, member.joined) = (resting, seat.linked);
+            (member.resting, member.joined) = (resting, seat.links > 0);
             give(member.id, Part::Module(body, member));
         }
         let (link_joints, player_joints) = self.network.joints().split_at(self.layout.links.len());
@@ -62,7 +62,7 @@ impl Island {
             *joint = player.joint;
         }
         for ((body, member), seat) in self.bodies.iter_mut().zip(&self.members).zip(&self.seats) {
-            if !member.joined && seat.linked {
+            if !member.joined && seat.links > 0 {
                 body.recall();
             }
         }

@@ -8,7 +8,7 @@ use crossbeam::utils::CachePadded;
 use thrum_modules::{Body, MOST_CHORES, Network, Quantity, Site};
 
 use super::Island;
-use super::layout::{Layout, Seat};
+use super::layout::Layout;
 use super::section::Section;
 use super::shares::{self, Share};
 use super::steer::CALM;
@@ -34,7 +34,6 @@ struct Progress {
 /// The middle of a tick: the players' tools and the joints.
 struct Coupling<'a> {
     layout: &'a Layout,
-    seats: &'a [Seat],
     sites: &'a [Site],
     players: &'a mut [Box<Player>],
     network: &'a mut Network,
@@ -42,7 +41,6 @@ struct Coupling<'a> {
     forces: &'a mut [f64],
     /// Whether each port's advance has run away.
     runaways: &'a mut [bool],
-    tick_seconds: f64,
     supplied: f64,
 }
 
@@ -133,14 +131,12 @@ impl Island {
         };
         let mut coupling = Coupling {
             layout: &self.layout,
-            seats: &self.seats,
             sites: &self.ports.sites,
             players: &mut self.players,
             network: &mut self.network,
             advances: &mut self.advances,
             forces: &mut self.forces,
             runaways: &mut self.runaways,
-            tick_seconds: self.setup.at(self.rate).samplerate.recip(),
             supplied: 0.0,
         };
         if shares.len() > 1 {
@@ -229,10 +225,7 @@ impl Coupling<'_> {
         let players = self.players.iter_mut().zip(&self.layout.players);
         for (joint, (player, &(_, target))) in (self.layout.links.len()..).zip(players) {
             let [own, other] = self.network.ends_of(joint);
-            self.advances[own] = player.tool.step();
-            if player.tool.follows_drift() && !self.seats[target].linked {
-                self.advances[own] += body(target).drift(&self.sites[other], Quantity::Velocity) * self.tick_seconds;
-            }
+            self.advances[own] = player.tool.step(body(target).drift(&self.sites[other], Quantity::Velocity));
             self.network.rub(joint, self.advances, |free, mobility| player.tool.resistance(free, mobility));
         }
         if !self.network.solve(self.advances, self.forces) {

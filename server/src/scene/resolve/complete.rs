@@ -11,7 +11,7 @@ use crate::scene::object::{Body, Object, point_keys, targets};
 use crate::scene::vocabulary::{INPUT, SEND};
 
 /// The default force of an input or a send, as a share of a strike's. A steady tone builds up on a resonance.
-const INPUT_SHARE: f64 = 0.05;
+const INPUT_SHARE: f64 = 0.2;
 
 impl Model {
     /// `settings` give the lines for errors.
