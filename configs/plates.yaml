@@ -23,14 +23,14 @@ connections:
   # A send leaves the slow drum in an island of its own.
   drum_tray:  {type: send, a: drum, b: tray, gain: -6, drive: 3}
 outputs:
-  sheet_left:  {target: sheet, x: 0.13, y: 0.21, channel: 1, gain: -6}
-  tray_out:    {target: tray, channel: 2, gain: -4}
-  pane_out:    {target: pane, channel: 3, gain: -6}
-  disc_out:    {target: disc, channel: 4, gain: -5}
-  sheet_right: {target: sheet, x: 0.83, y: 0.88, channel: 5, gain: -6}
+  sheet_left:  {target: sheet, x: 0.13, y: 0.21, channel: 1}
+  tray_out:    {target: tray, channel: 2}
+  pane_out:    {target: pane, channel: 3}
+  disc_out:    {target: disc, channel: 4}
+  sheet_right: {target: sheet, x: 0.83, y: 0.88, channel: 5}
   bell_out:    {target: bell, channel: 6}
-  gong_out:    {target: gong, channel: 7, gain: -4}
-  drum_out:    {target: drum, channel: 8, gain: 9}
+  gong_out:    {target: gong, channel: 7, gain: 3}
+  drum_out:    {target: drum, channel: 8, gain: 6}
 score:
   - {time: 0, strike: mallet, amp: 1.3}
   - {time: 2, strike: beater}

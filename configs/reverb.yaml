@@ -9,9 +9,9 @@ modules:
   sheet: {type: plate, length: 2, width: 1, thickness: 0.0005, tension: 700, t60: 3.5, t60_high: 2.8}
   chime: {type: bar, pitch: A4, t60: 0.4}
 connections:
-  chime_in: {type: send, a: chime, b: sheet, bx: 0.41, by: 0.57, force: 40}
+  chime_in: {type: send, a: chime, b: sheet, bx: 0.41, by: 0.57, force: 60}
 inputs:
-  voice: {target: sheet, x: 0.41, y: 0.57, channel: 1, force: 40}
+  voice: {target: sheet, x: 0.41, y: 0.57, channel: 1, force: 20}
 outputs:
   left:  {target: sheet, x: 0.13, y: 0.29, channel: 1}
   right: {target: sheet, x: 0.83, y: 0.67, channel: 2}

@@ -12,11 +12,18 @@ const CLEARLY: f64 = 0.9;
 /// Shared, an island that takes less than this share of its estimate for one thread is not tried on one.
 const UNRIVALLED: f64 = 0.6;
 
+/// What is known of the other way's stalls fades by this factor in each cycle.
+const FORGETTING: f64 = 0.9;
+
 #[derive(Default)]
 pub(super) struct Pacer {
     alone: bool,
-    /// Nanoseconds for a sample in this trial: the usual way, and the other.
+    /// For the usual way and the other: the nanoseconds for a sample in this trial's quickest lap, and the
+    /// share of that by which stalls add to it. A trial is too short to meet them.
     quickest: [Option<f64>; 2],
+    stalls: [f64; 2],
+    /// The nanoseconds and samples since the last trial.
+    spent: (f64, u64),
 }
 
 /// How to take the next samples.
@@ -31,20 +38,31 @@ impl Pacer {
     /// `estimate` is the island's cost on one thread.
     pub(super) fn lap(&mut self, time: u64, estimate: f64) -> Lap {
         let (phase, [usual, other]) = (time % CYCLE, self.quickest);
-        let contested = usual.is_some_and(|usual| self.alone || usual > UNRIVALLED * estimate);
+        let contested = usual.is_some_and(|usual| self.alone || usual * (1.0 + self.stalls[0]) > UNRIVALLED * estimate);
         if phase < TURN || phase < 2 * TURN && contested {
             let way = usize::from(phase >= TURN);
             return Lap { shared: self.alone == (way == 1), until: (time / LAP + 1) * LAP, way: Some(way) };
         }
-        self.alone ^= usual.zip(other).is_some_and(|(usual, other)| other < CLEARLY * usual);
+        if let Some(usual) = usual {
+            let (nanoseconds, samples) = std::mem::take(&mut self.spent);
+            let stalls = (nanoseconds / (usual * samples as f64) - 1.0).clamp(0.0, 10.0);
+            self.stalls =
+                [0.5 * (self.stalls[0] + if samples > 0 { stalls } else { 0.0 }), FORGETTING * self.stalls[1]];
+            if other.is_some_and(|other| other * (1.0 + self.stalls[1]) < CLEARLY * usual * (1.0 + self.stalls[0])) {
+                self.alone = !self.alone;
+                self.stalls.reverse();
+            }
+        }
         self.quickest = [None; 2];
         Lap { shared: !self.alone, until: time - phase + CYCLE, way: None }
     }
 
-    /// Takes note that a lap took so many nanoseconds for each sample.
-    pub(super) fn record(&mut self, lap: &Lap, pace: f64) {
-        if let Some(way) = lap.way {
-            self.quickest[way] = Some(self.quickest[way].map_or(pace, |quickest| quickest.min(pace)));
+    /// Takes note that a lap, or a part of one, took so long.
+    pub(super) fn record(&mut self, lap: &Lap, nanoseconds: f64, samples: u64) {
+        let pace = nanoseconds / samples as f64;
+        match lap.way {
+            Some(way) => self.quickest[way] = Some(self.quickest[way].map_or(pace, |quickest| quickest.min(pace))),
+            None => self.spent = (self.spent.0 + nanoseconds, self.spent.1 + samples),
         }
     }
 }
@@ -55,10 +73,16 @@ mod tests {
 
     /// The share of ten cycles' samples that it shares, where they take these times alone and shared.
     fn shared_part(pacer: &mut Pacer, paces: [f64; 2]) -> f64 {
+        shared_part_with_stalls(pacer, paces, 0.0)
+    }
+
+    /// `stall` nanoseconds are lost in each cycle that is shared.
+    fn shared_part_with_stalls(pacer: &mut Pacer, paces: [f64; 2], stall: f64) -> f64 {
         let (mut time, mut shared) = (0, 0);
         while time < 10 * CYCLE {
             let lap = pacer.lap(time, 100.0);
-            pacer.record(&lap, paces[usize::from(lap.shared)]);
+            let stall = if lap.shared && lap.way.is_none() { stall } else { 0.0 };
+            pacer.record(&lap, paces[usize::from(lap.shared)] * (lap.until - time) as f64 + stall, lap.until - time);
             (shared, time) = (shared + u64::from(lap.shared) * (lap.until - time), lap.until);
         }
         shared as f64 / time as f64
@@ -72,5 +96,6 @@ mod tests {
         assert!(shared_part(pacer, [100.0, 95.0]) < 0.02);
         assert!(shared_part(pacer, [100.0, 70.0]) > 0.98);
         assert_eq!(shared_part(pacer, [100.0, 30.0]), 1.0);
+        assert!(shared_part_with_stalls(pacer, [100.0, 55.0], 200.0 * CYCLE as f64) < 0.35);
     }
 }

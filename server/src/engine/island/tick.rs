@@ -85,7 +85,7 @@ impl Island {
                 let (lap, began) = (self.pacer.lap(time, self.cost), Instant::now());
                 let until = until.min(lap.until);
                 self.take_ticks(time..until, if lap.shared { &shares } else { &[] }, hand);
-                self.pacer.record(&lap, began.elapsed().as_nanos() as f64 / (until - time) as f64);
+                self.pacer.record(&lap, began.elapsed().as_nanos() as f64, until - time);
                 until
             } else {
                 self.take_ticks(time..until, &[], hand);
