@@ -54,9 +54,8 @@ def test_check_finds_the_yardsticks_plates_at_their_stability_limit():
 def test_check_refuses_no_patch_for_its_cost_but_says_what_to_lower(tmp_path):
     # Some two hundred thousand million cell updates a second, which no core comes near.
     path = tmp_path / "vast.yaml"
-    path.write_text(
-        "thrum: 1\nmodules:\n  small: {type: string}\n  vast: {type: plate, length: 3, width: 3, thickness: 0.001, rate: 8}\n"
-    )
+    vast = "{type: plate, length: 3, width: 3, thickness: 0.001, rate: 8}"
+    path.write_text(f"thrum: 1\nmodules:\n  small: {{type: string}}\n  vast: {vast}\n")
     result = run(THRUM, "check", path, "--threads", 1)
     assert result.returncode == 0
     assert "does not fit live" in result.stdout
