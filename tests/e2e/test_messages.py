@@ -106,6 +106,7 @@ def test_status_has_every_figure(client):
     status = client.status()
     assert 0 < status.pop("load") <= status.pop("peak_load")
     assert status.pop("xruns") >= 0
+    assert status.pop("threads") >= 1
     assert status == {"late": 0, "dropped": 0, "objects": 1, "samplerate": 48000, "block": 256, "audio": "null"}
 
 
