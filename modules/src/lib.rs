@@ -34,9 +34,8 @@ pub use design::{Design, ModuleType, Setup};
 pub use excitation::{Excitation, Gesture};
 pub use knobs::{Curve, KNOBS, Knobs, Values};
 pub use player::bow::Bowing;
-pub use player::{PLAYER_TYPES, PlayerType, Tool};
+pub use player::{PlayerType, Tool};
 pub use rate::Rate;
-pub use registry::{CONNECTION_TYPES, MODULE_TYPES};
-
+pub use registry::{CONNECTION_TYPES, MODULE_TYPES, PLAYER_TYPES};
 pub use simd::instruction_set;
-pub use site::Site;
+pub use site::{Site, cubic_weights};

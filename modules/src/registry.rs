@@ -1,7 +1,10 @@
-//! Every type of module and connection that can be made.
+//! Every type of module, player and connection that can be made.
 
-use crate::{ConnectionType, ModuleType, bar, connection::types, mass, membrane, plate, string};
+use crate::player::{bow, hammer};
+use crate::{ConnectionType, ModuleType, PlayerType, bar, connection::types, mass, membrane, plate, string};
 
 pub static MODULE_TYPES: &[&ModuleType] = &[&string::TYPE, &bar::TYPE, &mass::TYPE, &plate::TYPE, &membrane::TYPE];
+
+pub static PLAYER_TYPES: &[&PlayerType] = &[&bow::TYPE, &hammer::TYPE];
 
 pub static CONNECTION_TYPES: &[&ConnectionType] = &[&types::SPRING, &types::RATTLE, &types::CONTACT, &types::RIGID];

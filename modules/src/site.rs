@@ -8,7 +8,7 @@
 use crate::simd::{Arithmetic, Real};
 
 /// A [`Point`](crate::Point) on one actor's present grid. It is stale once that actor is tuned.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Site {
     /// Reading and pushing use the same weights, so their rounding costs no energy.
     pub(crate) weights: [f32; 4],
@@ -18,6 +18,13 @@ pub struct Site {
     /// The first node.
     pub(crate) node: u16,
     pub(crate) x: f32,
+}
+
+/// The cubic Lagrange weights of four evenly spaced values, for a place so many steps past the first.
+#[inline(always)]
+pub fn cubic_weights(place: f64) -> [f64; 4] {
+    let [a, b, c, d] = [0.0, 1.0, 2.0, 3.0].map(|node| place - node);
+    [-b * c * d / 6.0, a * c * d / 2.0, -a * b * d / 2.0, a * b * c / 6.0]
 }
 
 /// Four by four nodes of a surface. Its sixteen weights cost far less than a step, so they are not stored.

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use super::Shape;
 use crate::simd::Real;
-use crate::{Setup, loss};
+use crate::{Setup, cubic_weights, loss};
 
 /// A site needs four nodes.
 pub(crate) const FEWEST_CELLS: usize = 3;
@@ -84,8 +84,7 @@ impl Grid {
     pub(super) fn weights(&self, x: f64) -> (usize, [f32; 4]) {
         let place = x * self.span() - self.overhang(0);
         let node = (place as usize).saturating_sub(1).min(self.cells - 3);
-        let [a, b, c, d] = [0.0, 1.0, 2.0, 3.0].map(|offset| place - node as f64 - offset);
-        let mut weights = [-b * c * d / 6.0, a * c * d / 2.0, -a * b * d / 2.0, a * b * c / 6.0].map(|w| w as f32);
+        let mut weights = cubic_weights(place - node as f64).map(|w| w as f32);
         for edge in [0, 3] {
             if self.freedom(node + edge) == 0.0 {
                 weights[edge] = 0.0;

@@ -4,13 +4,11 @@
 //! it together with every other connection, and it works on any module at any rate.
 
 pub(crate) mod bow;
-mod hammer;
+pub(crate) mod hammer;
 
 use thrum_protocol::{Key, Params, Schema, Setting};
 
 use crate::{Design, Joint, Law, Values};
-
-pub static PLAYER_TYPES: &[&PlayerType] = &[&bow::TYPE, &hammer::TYPE];
 
 /// One kind of player. Its first three knobs are x, y and z.
 pub struct PlayerType {

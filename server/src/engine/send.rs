@@ -7,6 +7,8 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 
+use thrum_modules::cubic_weights;
+
 use super::SPAN;
 use super::glide::ease;
 
@@ -136,8 +138,7 @@ impl Echo {
 
     fn delayed(&self, time: u64, delay: f64) -> f64 {
         let youngest = self.youngest(delay);
-        let [a, b, c, d] = [0.0, 1.0, 2.0, 3.0].map(|offset| (delay - youngest as f64).max(0.0) - offset);
-        let weights = [-b * c * d / 6.0, a * c * d / 2.0, -a * b * d / 2.0, a * b * c / 6.0];
+        let weights = cubic_weights((delay - youngest as f64).max(0.0));
         // Nothing orders the former wire's writer before this island, so only finished spans are read from it.
         let former = self.former.as_ref().filter(|_| youngest >= SPAN);
         let heard = |then: u64| self.tape.at(then) + former.map_or(0.0, |tape| tape.at(then));
