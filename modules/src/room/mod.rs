@@ -1,0 +1,5 @@
+//! Air in three dimensions.
+
+mod shell;
+
+pub use shell::{Shell, Triangle};
