@@ -49,6 +49,9 @@ pub struct Key {
     log: bool,
     pub(crate) whole: bool,
     pub(crate) several: bool,
+    pub(crate) dotted: bool,
+    /// What a list takes in place of numbers.
+    words: &'static [&'static str],
     /// The only numbers that it takes, if there are any.
     pub(crate) steps: &'static [f64],
     pub(crate) aliases: &'static [(&'static str, &'static str)],
@@ -67,6 +70,8 @@ impl Key {
             log: false,
             whole: false,
             several: false,
+            dotted: false,
+            words: &[],
             steps: &[],
             aliases: &[],
         }
@@ -103,6 +108,17 @@ impl Key {
         Self::new(name, unit, help, Kind::List)
     }
 
+    /// Lets a list also be one number, which is stored as a number and has a fader, or one of `words`, in any case.
+    pub const fn or_words(self, words: &'static [&'static str]) -> Self {
+        assert!(matches!(self.kind, Kind::List) && !words.is_empty(), "or_words gives a list some words");
+        Self { words, ..self }
+    }
+
+    /// It may also be given as `name.MEMBER`, for any number of members, each with a value of its own.
+    pub const fn dotted(self) -> Self {
+        Self { dotted: true, ..self }
+    }
+
     /// The values that are accepted, both ends included.
     pub const fn range(self, low: f64, high: f64) -> Self {
         Self { range: (low, high), ..self }
@@ -132,7 +148,7 @@ impl Key {
         Self { steps, ..self.range(steps[0], steps[steps.len() - 1]) }
     }
 
-    /// Other spellings of a choice's words, such as `("aluminum", "aluminium")`.
+    /// Other spellings of its words, such as `("aluminum", "aluminium")`.
     pub const fn aliases(self, aliases: &'static [(&'static str, &'static str)]) -> Self {
         Self { aliases, ..self }
     }
@@ -160,6 +176,16 @@ impl Key {
 
     pub const fn is_whole(&self) -> bool {
         self.whole
+    }
+
+    /// The words that a choice or a list takes.
+    pub const fn words(&self) -> &'static [&'static str] {
+        if let Kind::Choice(words) = self.kind { words } else { self.words }
+    }
+
+    /// Whether one number is a whole value of it.
+    pub(crate) const fn takes_a_number(&self) -> bool {
+        matches!(self.kind, Kind::Number | Kind::Pitch) || !self.words.is_empty()
     }
 
     /// The only numbers that it takes, if there are any.

@@ -22,6 +22,10 @@ pub const BUNDLE_DEPTH: usize = 16;
 pub const REPLY_BYTES: usize = 1_400;
 /// Characters in the name of an object or a key.
 pub const NAME_LENGTH: usize = 64;
+/// Bytes after the dot of a dotted key.
+pub const MEMBER_BYTES: usize = 192;
+/// Dotted keys in one object. With its other keys they stay within [`SETTINGS`], so that it can be saved and loaded.
+pub const MEMBERS: usize = 200;
 /// Characters in a pattern of names.
 pub const PATTERN_LENGTH: usize = 1_024;
 /// Bytes in a text value, such as a path.

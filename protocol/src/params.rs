@@ -1,27 +1,34 @@
 //! The checked values that a user has given for one object or one verb.
 
+use std::collections::BTreeMap;
+
+use crate::error::printable;
+use crate::limits::MEMBERS;
 use crate::{Error, Fallback, Schema, Setting, Value, quote};
 
 /// Only what was given is held, so that a default which depends on other keys can follow them.
 ///
-/// To the readers, a key that the schema does not declare is simply one that has no value.
+/// To the readers, a key that the schema does not declare is simply one that has no value. So is a
+/// member of a dotted key that was not given: it does not take the plain key's value or default.
 #[derive(Clone, Debug)]
 pub struct Params {
     schema: &'static Schema,
     /// One for each of the schema's keys.
     values: Vec<Option<Value>>,
+    /// The members of dotted keys, by their full keys.
+    members: BTreeMap<String, Value>,
 }
 
 impl PartialEq for Params {
     fn eq(&self, other: &Self) -> bool {
-        self.schema.name == other.schema.name && self.values == other.values
+        self.schema.name == other.schema.name && self.values == other.values && self.members == other.members
     }
 }
 
 impl Params {
     /// Checks `settings`. `object` is the name that errors use.
     pub fn new(schema: &'static Schema, object: &str, settings: &[Setting]) -> Result<Self, Error> {
-        Self { schema, values: vec![None; schema.keys.len()] }.with(object, settings)
+        Self::empty(schema).with(object, settings)
     }
 
     /// A copy with `settings` checked and applied.
@@ -73,19 +80,33 @@ impl Params {
     /// The value that is in force: the given one, or else the fixed default. Of an either-or
     /// pair only one is in force.
     pub fn value(&self, key: &str) -> Option<Value> {
-        let index = self.schema.position(key)?;
+        let Some(index) = self.schema.position(key) else { return self.members.get(key).cloned() };
         let default = || self.schema.keys[index].default_value();
         self.values[index].clone().or_else(|| default().filter(|_| self.default_applies(key)))
     }
 
-    /// What was given, in the order of declaration.
+    /// The members of a dotted key that were given, in order of name, each without `key.` before it.
+    pub fn members(&self, key: &str) -> impl Iterator<Item = (&str, &Value)> {
+        self.members.iter().filter_map(move |(full, value)| Some((full.strip_prefix(key)?.strip_prefix('.')?, value)))
+    }
+
+    /// Every member that was given, under its full key.
+    pub fn dotted(&self) -> impl Iterator<Item = Setting> {
+        self.members.iter().map(|(key, value)| Setting::new(key, value.clone()))
+    }
+
+    /// What was given, in the order of declaration, and then the members.
     pub fn settings(&self) -> Vec<Setting> {
         let pairs = self.schema.keys.iter().zip(&self.values);
-        pairs.filter_map(|(key, value)| Some(Setting::new(key.name, value.clone()?))).collect()
+        pairs.filter_map(|(key, value)| Some(Setting::new(key.name, value.clone()?))).chain(self.dotted()).collect()
+    }
+
+    fn empty(schema: &'static Schema) -> Self {
+        Self { schema, values: vec![None; schema.keys.len()], members: BTreeMap::new() }
     }
 
     fn held(&self, key: &str) -> Option<&Value> {
-        self.values[self.schema.position(key)?].as_ref()
+        self.schema.position(key).map_or_else(|| self.members.get(key), |index| self.values[index].as_ref())
     }
 
     fn fallback(&self, key: &str) -> Fallback {
@@ -98,7 +119,7 @@ impl Params {
 
     fn changed(&self, settings: &[Setting]) -> Result<Self, Error> {
         let schema = self.schema;
-        let mut next = Self { schema, values: vec![None; schema.keys.len()] };
+        let mut next = Self::empty(schema);
         for setting in settings {
             next.add(setting).map_err(|error| error.at_line(setting.line))?;
         }
@@ -116,18 +137,28 @@ impl Params {
                 return Err(Error::new(format!("the key {name} is missing; it takes {allowed}")));
             }
         }
+        for (key, value) in &self.members {
+            next.members.entry(key.clone()).or_insert_with(|| value.clone());
+        }
+        if next.members.len() > MEMBERS {
+            return Err(Error::new(format!("too many dotted keys; allowed: up to {MEMBERS}")));
+        }
         Ok(next)
     }
 
     fn add(&mut self, Setting { key, value, .. }: &Setting) -> Result<(), Error> {
-        let index = self.schema.position(key).ok_or_else(|| self.schema.unknown_key(key))?;
-        if self.values[index].is_some() {
-            return Err(Error::new(format!("{key} is given twice")));
+        let declared = self.schema.key(key)?;
+        if self.given(key) {
+            return Err(Error::new(format!("{} is given twice", printable(key))));
         }
         if let Some(other) = self.schema.partners(key).find(|other| self.given(other)) {
             return Err(Error::new(format!("give either {other} or {key}, not both")));
         }
-        self.values[index] = Some(self.schema.keys[index].check(value)?);
+        let value = declared.check_as(key, value)?;
+        match self.schema.position(key) {
+            Some(index) => self.values[index] = Some(value),
+            None => drop(self.members.insert(key.clone(), value)),
+        }
         Ok(())
     }
 }

@@ -1,6 +1,7 @@
 //! The keys of one object type or one verb.
 
-use crate::{Error, Key};
+use crate::limits::MEMBER_BYTES;
+use crate::{Error, Key, quote, suggest};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Schema {
@@ -20,12 +21,25 @@ impl Schema {
         Self { name, help, keys, either: &[], presets: &[] }
     }
 
-    /// The key that a user named, or an error with the nearest spelling.
+    /// The key that a user named, or an error with the nearest spelling. For `name.MEMBER` it is the key `name`.
     pub fn key(&self, name: &str) -> Result<&'static Key, Error> {
-        match self.position(name) {
-            Some(index) => Ok(&self.keys[index]),
-            None => Err(self.unknown_key(name)),
+        if let Some(index) = self.position(name) {
+            return Ok(&self.keys[index]);
         }
+        let Some((base, member)) = name.split_once('.') else { return Err(self.unknown_key(name)) };
+        let dotted = || self.keys.iter().filter(|key| key.dotted);
+        if let Some(key) = dotted().find(|key| key.name == base) {
+            return check_member(member)
+                .map(|()| key)
+                .map_err(|error| error.about(format_args!("key {}", quote(name))));
+        }
+        Err(match suggest(base, dotted().map(|key| key.name)).filter(|_| self.position(base).is_none()) {
+            Some(near) => {
+                let (name, meant) = (quote(name), quote(&format!("{near}.{member}")));
+                Error::new(format!("unknown key {name} (did you mean {meant}?)"))
+            }
+            None => self.unknown_key(name),
+        })
     }
 
     /// The keys that cannot be held together with `key`.
@@ -50,7 +64,20 @@ impl Schema {
         self.keys.iter().position(|key| key.name == name)
     }
 
-    pub(crate) fn unknown_key(&self, name: &str) -> Error {
+    fn unknown_key(&self, name: &str) -> Error {
         Error::unknown("key", name, self.keys.iter().map(|key| key.name))
+    }
+}
+
+/// A member is named by another program, so it may be any text that fits on a line.
+fn check_member(member: &str) -> Result<(), Error> {
+    if member.is_empty() {
+        Err(Error::new("a name is missing after the dot"))
+    } else if member.len() > MEMBER_BYTES {
+        Err(Error::new(format!("the name after the dot is too long; allowed: up to {MEMBER_BYTES} bytes")))
+    } else if member.contains(|c: char| c.is_control() || matches!(c, '\u{2028}' | '\u{2029}')) {
+        Err(Error::new("the name after the dot has a control character"))
+    } else {
+        Ok(())
     }
 }

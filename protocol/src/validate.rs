@@ -1,15 +1,21 @@
 //! Checks a value against a key's declaration, and says what the key allows.
 
+use crate::error::printable;
 use crate::limits::{LIST_LENGTH, TEXT_BYTES};
 use crate::pitch::note_to_hz;
-use crate::value::format_number;
+use crate::value::{format_number, has_decimal_comma, parse_number};
 use crate::{Error, Fallback, Key, Kind, Value, check_name, did_you_mean, quote};
 
 impl Key {
     /// `value` in the one form that this key stores: note names as Hz, words as declared.
     pub fn check(&self, value: &Value) -> Result<Value, Error> {
+        self.check_as(self.name, value)
+    }
+
+    /// As [`Self::check`], with errors that call the key `name`.
+    pub(crate) fn check_as(&self, name: &str, value: &Value) -> Result<Value, Error> {
         self.convert(value)
-            .map_err(|error| Error::new(format!("{} {}; allowed: {}", self.name, error.text(), self.allowed())))
+            .map_err(|error| Error::new(format!("{} {}; allowed: {}", printable(name), error.text(), self.allowed())))
     }
 
     pub(crate) fn check_number(&self, value: &Value) -> Result<f64, Error> {
@@ -28,7 +34,7 @@ impl Key {
             Kind::Switch => Ok(Value::Bool(position >= 0.5)),
             Kind::Choice(words) if !words.is_empty() => Ok(words[place_among(words.len())].into()),
             Kind::Number if !self.steps.is_empty() => Ok(self.steps[place_among(self.steps.len())].into()),
-            Kind::Number | Kind::Pitch if (high - low).is_finite() => {
+            _ if self.takes_a_number() && (high - low).is_finite() => {
                 let number = if self.is_log() && low.min(high) > 0.0 {
                     low.powf(1.0 - position) * high.powf(position)
                 } else {
@@ -43,7 +49,7 @@ impl Key {
 
     /// The same key, with a fader that goes from one number to another, up or down.
     pub fn between(&self, from: f64, to: f64) -> Result<Self, Error> {
-        if !matches!(self.kind, Kind::Number | Kind::Pitch) || !self.steps.is_empty() {
+        if !self.takes_a_number() || !self.steps.is_empty() {
             return Err(Error::new(format!(
                 "{} has no range to take a part of; allowed: {}",
                 self.name,
@@ -78,7 +84,8 @@ impl Key {
             Kind::Name => "the name of an object".to_owned(),
             Kind::Switch => "true or false".to_owned(),
             Kind::Text => "text".to_owned(),
-            Kind::List => format!("a list, each {span}"),
+            Kind::List if self.words().is_empty() => format!("a list, each {span}"),
+            Kind::List => format!("{span}, a list of such numbers, or one of {}", self.words().join(", ")),
         }
     }
 
@@ -113,10 +120,18 @@ impl Key {
             (Kind::List, Value::List(list)) if list.len() > LIST_LENGTH => {
                 Err(refuse(&format!("has more than {LIST_LENGTH} numbers")))
             }
+            (Kind::List, Value::List(list)) if self.takes_a_number() && list.len() < 2 => match list[..] {
+                [number] => self.number_from(&number.into()).map(Value::Number),
+                _ => Err(refuse("has no numbers")),
+            },
             (Kind::List, Value::List(list)) => {
                 let items = list.iter().map(|&item| self.number_from(&item.into()));
                 items.collect::<Result<_, _>>().map(Value::List)
             }
+            (Kind::List, Value::Text(text)) if self.takes_a_number() && !is_numeric(text) => {
+                self.choose(self.words(), value)
+            }
+            (Kind::List, _) if self.takes_a_number() => self.number_from(value).map(Value::Number),
             (Kind::List, _) => Ok(Value::List(vec![self.number_from(value)?])),
         }
     }
@@ -153,6 +168,11 @@ impl Key {
             }
         }
     }
+}
+
+/// Whether `text` is meant as a number, even if it is a bad one.
+fn is_numeric(text: &str) -> bool {
+    parse_number(text).is_some() || has_decimal_comma(text)
 }
 
 /// Names joined by commas, with no space between.

@@ -43,10 +43,14 @@ fn key_json(key: &Key) -> Json {
         Kind::List => "list",
     };
     let mut json = json!({"kind": kind, "help": key.help, "unit": key.unit});
-    match key.kind {
-        Kind::Number | Kind::Pitch | Kind::List => json["range"] = json!(key.bounds()),
-        Kind::Choice(words) => json["choices"] = json!(words),
-        Kind::Name | Kind::Switch | Kind::Text => {}
+    if matches!(key.kind, Kind::Number | Kind::Pitch | Kind::List) {
+        json["range"] = json!(key.bounds());
+    }
+    if !key.words().is_empty() {
+        json["choices"] = json!(key.words());
+    }
+    if key.dotted {
+        json["dotted"] = json!(true);
     }
     if key.several {
         json["several"] = json!(true);

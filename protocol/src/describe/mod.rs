@@ -55,7 +55,7 @@ fn default(key: &Key) -> String {
 /// The two ends of a numeric key's fader, or of the axis on which a list is drawn, if it has one.
 fn fader_ends(key: &Key) -> Option<(f64, f64)> {
     match key.kind {
-        Kind::Number | Kind::Pitch => key.fader(0.0).is_ok().then(|| key.useful_bounds()),
+        _ if key.takes_a_number() => key.fader(0.0).is_ok().then(|| key.useful_bounds()),
         Kind::List => key.useful,
         _ => None,
     }
@@ -65,7 +65,7 @@ fn fader(key: &Key) -> Option<String> {
     fader_ends(key).map(|ends| key.span(ends) + if key.is_log() { ", log" } else { "" })
 }
 
-/// A sentence for each either-or pair and each preset. `mark` sets off the name of a key.
+/// A sentence for each either-or pair, preset and dotted key. `mark` sets off the name of a key.
 fn rules(schema: &Schema, mark: &str) -> Vec<String> {
     let either = schema.either.iter().map(|(first, second)| {
         format!("Give {mark}{first}{mark} or {mark}{second}{mark}: the one given last is held.")
@@ -74,5 +74,8 @@ fn rules(schema: &Schema, mark: &str) -> Vec<String> {
         let keys = keys.join(&format!("{mark}, {mark}"));
         format!("{mark}{preset}{mark} sets {mark}{keys}{mark}; each can also be given.")
     });
-    either.chain(presets).collect()
+    let dotted = schema.keys.iter().filter(|key| key.dotted).map(|Key { name, .. }| {
+        format!("{mark}{name}{mark} is dotted: {mark}{name}.NAME{mark} gives it for NAME alone.")
+    });
+    either.chain(presets).chain(dotted).collect()
 }

@@ -5,11 +5,13 @@ use rosc::OscType;
 use super::message::{encode, padded};
 use super::play;
 use super::request::{DAMP_ORDER, NOTE_ORDER};
-use crate::limits::{NAME_LENGTH, REPLY_BYTES, TEXT_BYTES};
+use crate::limits::{MEMBER_BYTES, NAME_LENGTH, REPLY_BYTES, TEXT_BYTES};
 use crate::{Command, Setting, Value};
 
 /// Bytes of an address that a reply repeats.
 const ADDRESS_BYTES: usize = 256;
+/// Bytes of a key, which may be dotted.
+const KEY_BYTES: usize = NAME_LENGTH + MEMBER_BYTES;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Reply {
@@ -79,7 +81,7 @@ fn changed(command: &Command) -> Vec<Vec<u8>> {
         Command::Damp { .. } => order = &DAMP_ORDER,
         Command::Play { set, note, .. } => (head, settings) = (Vec::new(), play::spell(name, set, note)),
         Command::Fader { key, position, .. } => {
-            address = format!("/fader/{}/{}", shorten(name, TEXT_BYTES), shorten(key, NAME_LENGTH));
+            address = format!("/fader/{}/{}", shorten(name, TEXT_BYTES), shorten(key, KEY_BYTES));
             head = vec![float(*position)];
         }
         _ => {}
@@ -148,7 +150,7 @@ fn size(arguments: &[OscType]) -> usize {
 
 /// A key, then its value or values.
 fn pair(setting: &Setting) -> Vec<OscType> {
-    let mut pair = vec![word(&setting.key)];
+    let mut pair = vec![cut(&setting.key, KEY_BYTES)];
     match &setting.value {
         Value::Number(number) => pair.push(float(*number)),
         Value::Bool(on) => pair.push(OscType::Int((*on).into())),

@@ -1,5 +1,6 @@
 //! How users spell things, and what they are told. It is one program, since each takes a while to link.
 
+mod dotted_keys;
 mod keys;
 mod osc_replies;
 mod osc_requests;
