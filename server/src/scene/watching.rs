@@ -36,8 +36,14 @@ impl Item {
         self.0.design().map(|design| design.outline())
     }
 
-    pub(crate) fn is_given(&self, key: &str) -> bool {
-        self.0.params.given(key)
+    /// The keys that were given, dotted ones among them.
+    pub(crate) fn given(&self) -> impl Iterator<Item = String> {
+        self.0.params.settings().into_iter().map(|setting| setting.key)
+    }
+
+    /// The names of the members that a dotted key has been given.
+    pub(crate) fn members(&self, key: &str) -> impl Iterator<Item = &str> {
+        self.0.params.members(key).map(|(member, _)| member)
     }
 
     /// The value of a key, given or derived.

@@ -144,7 +144,7 @@ fn scene(new: &Inventory, old: Option<&Inventory>) -> Json {
 }
 
 fn object(item: &Item) -> Json {
-    let given: Json = item.schema().keys.iter().map(|key| key.name).filter(|key| item.is_given(key)).collect();
+    let given: Json = item.given().collect();
     let mut object = json!({
         "name": item.name(),
         "type": item.schema().name,

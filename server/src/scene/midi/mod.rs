@@ -96,7 +96,8 @@ fn turn(message: &MidiMessage<'_>, answer: &mut Answer<'_>) {
     }
     for target in mapping.targets().filter_map(|name| answer.model.object(name)) {
         let position = f64::from(u8::from(value)) / 127.0;
-        match turned_key(&mapping.params, target).and_then(|key| Ok(Setting::new(key.name, key.fader(position)?))) {
+        let name = mapping.params.word("key").unwrap_or_default();
+        match turned_key(&mapping.params, target).and_then(|key| Ok(Setting::new(name, key.fader(position)?))) {
             Ok(setting) => {
                 _ = answer.offer(Command::Set { name: target.name.clone(), settings: vec![setting], ramp: None })
             }

@@ -9,6 +9,7 @@ use axum::Json;
 use axum::extract::State;
 use axum::http::{StatusCode, Uri};
 use axum::response::{IntoResponse, Response};
+use percent_encoding::percent_decode_str;
 use serde_json::{Value, json};
 use thrum_protocol::quote;
 
@@ -33,7 +34,7 @@ pub(super) async fn answer(State(site): State<Arc<Site>>, uri: Uri) -> Result<Re
 }
 
 fn describe(uri: &Uri, attribute: Option<String>, inventory: &Inventory) -> Result<Response, Refusal> {
-    let Some(node) = tree::Node::at(uri.path(), inventory) else {
+    let Some(node) = tree::Node::at(&percent_decode_str(uri.path()).decode_utf8_lossy(), inventory) else {
         return Err((StatusCode::NOT_FOUND, format!("there is nothing at {}", quote(uri.path()))));
     };
     let Some(attribute) = attribute else { return Ok(Json(node.describe()).into_response()) };

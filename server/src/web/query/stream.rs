@@ -20,7 +20,7 @@ use crate::web::{Site, Station, json};
 
 /// The addresses that one client may listen to, and the bytes in each.
 const MOST_PATHS: usize = 10_000;
-const PATH_BYTES: usize = 256;
+const PATH_BYTES: usize = 384;
 
 type Paths = BTreeSet<String>;
 
@@ -72,20 +72,28 @@ fn obey(text: &str, paths: &mut Paths) -> Result<(), String> {
     Ok(())
 }
 
-/// An object that takes another type has other keys, so it goes and comes again.
+/// An object that takes another type has other keys, so it goes and comes again. The members of its
+/// dotted keys come and go one by one.
 fn structure(old: &Inventory, new: &Inventory) -> Vec<Message> {
     let notice = |command: &str, path: String| json::frame(&json!({"COMMAND": command, "DATA": path}));
-    let (mut removed, mut added): (Vec<_>, Vec<_>) = (new.removed_since(old).collect(), Vec::new());
+    let nodes = |item| Node::of(item).map(Node::path);
+    let (mut removed, mut added): (Vec<_>, Vec<_>) = (new.removed_since(old).flat_map(nodes).collect(), Vec::new());
     for item in new.changed_since(old) {
-        let before = old.get(item.name());
-        if before.is_none_or(|before| before.schema().name != item.schema().name) {
-            removed.extend(before);
-            added.push(item);
+        match old.get(item.name()) {
+            Some(before) if before.schema().name == item.schema().name => {
+                let [had, has] = [before, item].map(|item| Node::members_of(item).map(Node::path).collect::<Paths>());
+                removed.extend(had.difference(&has).cloned());
+                added.extend(has.difference(&had).cloned());
+            }
+            before => {
+                removed.extend(before.into_iter().flat_map(nodes));
+                added.extend(nodes(item));
+            }
         }
     }
     let changed = (removed.len() + added.len() > 0).then(|| notice("PATH_CHANGED", "/".into()));
-    let removed = removed.into_iter().flat_map(Node::of).map(move |node| notice("PATH_REMOVED", node.path()));
-    let added = added.into_iter().flat_map(Node::of).map(move |node| notice("PATH_ADDED", node.path()));
+    let removed = removed.into_iter().map(move |path| notice("PATH_REMOVED", path));
+    let added = added.into_iter().map(move |path| notice("PATH_ADDED", path));
     removed.chain(added).chain(changed).collect()
 }
 
