@@ -6,6 +6,7 @@
 
 mod command;
 pub mod describe;
+mod encoding;
 mod error;
 mod key;
 pub mod limits;
@@ -20,6 +21,7 @@ mod value;
 mod verb;
 
 pub use command::{Class, Command, Request};
+pub use encoding::decode_text;
 pub use error::{Error, did_you_mean, quote, suggest};
 pub use key::{Fallback, Key, Kind};
 pub use name::{Pattern, check_name};

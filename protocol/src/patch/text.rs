@@ -1,14 +1,12 @@
-//! From a file's bytes to its text, whichever way an editor saved it.
+//! A patch's text, and the slips in it that YAML would misread.
 
 use std::borrow::Cow;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-
-use crate::Error;
 use crate::limits::FILE_BYTES;
+use crate::{Error, decode_text};
 
 pub(super) fn read_file(path: &Path) -> Result<Vec<u8>, Error> {
     let unreadable = |error: io::Error| Error::new(format!("cannot read the file: {error}"));
@@ -23,15 +21,7 @@ pub(super) fn read_file(path: &Path) -> Result<Vec<u8>, Error> {
 
 /// The text, with `\n` for every line ending.
 pub(super) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Error> {
-    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
-    let mut text = match encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]) {
-        Some(text) => text,
-        None if encoding == UTF_8 => with_latin_1(&bytes[mark..]).into(),
-        None => return Err(Error::new("the file starts as UTF-16 but does not go on so; save it as UTF-8")),
-    };
-    if text.contains('\r') {
-        text = text.replace("\r\n", "\n").replace('\r', "\n").into();
-    }
+    let text = decode_text(bytes)?;
     // Indentation means nothing in a file that is one flow map, as JSON is.
     let is_indented = !is_flow(&text);
     for (number, line) in (1..).zip(text.lines()) {
@@ -49,24 +39,6 @@ pub(super) fn check_size(bytes: u64) -> Result<(), Error> {
         return Err(Error::new(format!("the file is too large; allowed: up to {} MiB", FILE_BYTES >> 20)));
     }
     Ok(())
-}
-
-/// A YAML file starts with an ASCII character, so in UTF-16 one of its first two bytes is zero.
-fn guess(bytes: &[u8]) -> &'static Encoding {
-    match bytes {
-        [0, _, ..] => UTF_16BE,
-        [_, 0, ..] => UTF_16LE,
-        _ => UTF_8,
-    }
-}
-
-/// Reads as Latin-1 only the bytes that are not UTF-8, so one pasted accent cannot garble the rest.
-fn with_latin_1(bytes: &[u8]) -> String {
-    let mut text = String::with_capacity(bytes.len());
-    for chunk in bytes.utf8_chunks() {
-        text.extend([chunk.valid(), &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0]);
-    }
-    text
 }
 
 fn check_line(line: &str, is_indented: bool) -> Result<(), Error> {
