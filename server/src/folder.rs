@@ -3,13 +3,12 @@
 use std::ffi::OsStr;
 use std::fs;
 use std::path::{Component, Path, PathBuf};
-use std::sync::Arc;
 
 use anyhow::{Context, Result, bail, ensure};
 use tempfile::NamedTempFile;
 use thrum_protocol::{Error, quote};
 
-use crate::sound::{Library, Sound, shown, similar_file};
+use crate::media::{Contents, Library, Named, shown, similar_file};
 
 #[derive(Clone)]
 pub(crate) struct Folder {
@@ -51,9 +50,9 @@ impl Folder {
         Ok(path)
     }
 
-    pub(crate) fn read_sound(&self, name: &str, library: &mut Library) -> Result<Arc<Sound>, Error> {
-        let advice = |error| Error::new(format!("{error:#}; name a sound file that is under --dir"));
-        library.read(&self.to_read(name).map_err(advice)?, name)
+    pub(crate) fn fetch(&self, file: &Named, library: &mut Library) -> Result<Contents, Error> {
+        let advice = |error| Error::new(format!("{error:#}; name {} that is under --dir", file.medium.noun()));
+        library.fetch(&self.to_read(&file.name).map_err(advice)?, file)
     }
 
     /// A file to write. It may replace another only if that has one of `extensions`, so that a

@@ -8,6 +8,8 @@ mod cli;
 mod engine;
 mod folder;
 mod master;
+mod media;
+mod mesh;
 mod net;
 mod render;
 mod scene;

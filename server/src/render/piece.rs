@@ -1,4 +1,4 @@
-//! A patch with its score and its sound files, read and checked.
+//! A patch with its score, sounds and meshes, read and checked.
 
 use std::path::{Path, PathBuf};
 
@@ -6,8 +6,8 @@ use thrum_protocol::{Error, Patch};
 
 use super::Renderer;
 use crate::folder::Folder;
+use crate::media::{self, Library, Media, Named};
 use crate::scene::{Notice, Options, Scene};
-use crate::sound::{self, Library, SoundFiles};
 
 const DEFAULT_SAMPLERATE: f64 = 48_000.0;
 /// With no `duration`, a render goes on this many seconds past its last event, gesture and sound file.
@@ -18,7 +18,7 @@ pub(crate) struct Piece {
     pub patch: Patch,
     patch_file: PathBuf,
     score_file: PathBuf,
-    sounds: SoundFiles,
+    media: Media,
 }
 
 impl Piece {
@@ -32,21 +32,21 @@ impl Piece {
         score_file: Option<&Path>,
         samplerate: Option<f64>,
     ) -> Result<Self, Error> {
-        let mut piece = Self::without_sounds(patch_file, score_file, samplerate)?;
-        piece.read_sounds();
+        let mut piece = Self::without_media(patch_file, score_file, samplerate)?;
+        piece.read_media();
         Ok(piece)
     }
 
     /// As [`Self::read`], for files that a client handed in: their paths start from `folder`, and stay in it.
     pub(crate) fn read_confined(patch_file: &Path, score_file: Option<&Path>, folder: &Folder) -> Result<Self, Error> {
-        let mut piece = Self::without_sounds(patch_file, score_file, None)?;
+        let mut piece = Self::without_media(patch_file, score_file, None)?;
         let mut library = Library::new(piece.samplerate());
-        let read = |_: &Path, name: &str| folder.read_sound(name, &mut library);
-        piece.sounds.add_all(sound::commands_mut(&mut piece.patch), |written| written.into(), read);
+        let read = |_: &Path, file: &Named| folder.fetch(file, &mut library);
+        piece.media.add_all(media::commands_mut(&mut piece.patch), |written| written.into(), read);
         Ok(piece)
     }
 
-    fn without_sounds(patch_file: &Path, score_file: Option<&Path>, samplerate: Option<f64>) -> Result<Self, Error> {
+    fn without_media(patch_file: &Path, score_file: Option<&Path>, samplerate: Option<f64>) -> Result<Self, Error> {
         let mut patch = Patch::read(patch_file)?;
         patch.samplerate = samplerate.or(patch.samplerate);
         if let Some(file) = score_file {
@@ -54,26 +54,26 @@ impl Piece {
             (patch.score, patch.duration) = (score.score, score.duration.or(patch.duration));
         }
         let (patch_file, score_file) = (patch_file.to_owned(), score_file.unwrap_or(patch_file).to_owned());
-        Ok(Self { patch, patch_file, score_file, sounds: SoundFiles::default() })
+        Ok(Self { patch, patch_file, score_file, media: Media::default() })
     }
 
-    fn read_sounds(&mut self) {
+    fn read_media(&mut self) {
         let mut library = Library::new(self.samplerate());
-        let mut read = |path: &Path, name: &str| library.read(path, name);
+        let mut read = |path: &Path, file: &Named| library.fetch(path, file);
         let locator = |file: &Path| {
-            let (folder, here) = (sound::folder_of(file), Path::new(".").canonicalize().unwrap_or_default());
-            move |written: &str| sound::join(&folder, written, &here)
+            let (folder, here) = (media::folder_of(file), Path::new(".").canonicalize().unwrap_or_default());
+            move |written: &str| media::join(&folder, written, &here)
         };
         let objects = self.patch.objects.iter_mut().map(|entry| &mut entry.command);
-        self.sounds.add_all(objects, locator(&self.patch_file), &mut read);
+        self.media.add_all(objects, locator(&self.patch_file), &mut read);
         let cues = self.patch.score.iter_mut().map(|cue| &mut cue.command);
-        self.sounds.add_all(cues, locator(&self.score_file), &mut read);
+        self.media.add_all(cues, locator(&self.score_file), &mut read);
     }
 
     /// Whether it was made from the file at `path`.
     pub(crate) fn reads(&self, path: &Path) -> bool {
         let Ok(path) = path.canonicalize() else { return false };
-        let mut sources = self.sounds.names().map(Path::new).chain([&*self.patch_file, &*self.score_file]);
+        let mut sources = self.media.names().map(Path::new).chain([&*self.patch_file, &*self.score_file]);
         sources.any(|source| source.canonicalize().is_ok_and(|source| source == path))
     }
 
@@ -83,7 +83,7 @@ impl Piece {
 
     #[cfg(test)]
     pub(crate) fn of(patch: Patch) -> Self {
-        Self { patch, patch_file: "test".into(), score_file: "test".into(), sounds: SoundFiles::default() }
+        Self { patch, patch_file: "test".into(), score_file: "test".into(), media: Media::default() }
     }
 
     /// In seconds.
@@ -91,7 +91,7 @@ impl Piece {
         self.patch.duration.unwrap_or_else(|| {
             let last_event = self.patch.score.last().map_or(0.0, |cue| cue.time);
             let ends = [Scene::end_of_sounds, Scene::end_of_gestures];
-            ends.map(|end| end(&self.patch, &self.sounds, self.samplerate())).into_iter().fold(last_event, f64::max)
+            ends.map(|end| end(&self.patch, &self.media, self.samplerate())).into_iter().fold(last_event, f64::max)
                 + TAIL
         })
     }
@@ -107,8 +107,8 @@ impl Piece {
     pub(crate) fn renderer(mut self, options: Options) -> Result<Renderer, Error> {
         let score = std::mem::take(&mut self.patch.score);
         let (mut scene, engine) = Scene::new(options);
-        let notices = self.sounds.warnings().map(Notice::Warning).collect();
-        scene.offer(self.sounds);
+        let notices = self.media.warnings().map(Notice::Warning).collect();
+        scene.offer(self.media);
         scene.load(&self.patch, None, 0).map_err(|error| error.in_file(&self.patch_file))?;
         scene.rehearse(&score).map_err(|error| error.in_file(&self.score_file))?;
         let Options { samplerate, channels, .. } = options;

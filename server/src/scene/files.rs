@@ -10,12 +10,12 @@ use super::gesture::Gestures;
 use super::model::{MOST_CHANNELS, Model};
 use super::object::Body;
 use super::resolve::Step;
-use crate::sound::SoundFiles;
+use crate::media::Media;
 
 impl Scene {
-    /// Provides the sound files for the commands that follow, in place of any offered before. They
+    /// Provides the sounds and meshes for the commands that follow, in place of any offered before. Sounds
     /// were read at the scene's sample rate.
-    pub(crate) fn offer(&mut self, sounds: SoundFiles) {
+    pub(crate) fn offer(&mut self, sounds: Media) {
         self.model.sounds.offered = sounds;
     }
 
@@ -83,8 +83,8 @@ impl Scene {
 
     /// When, in seconds, the inputs that a patch's score leaves playing have been through their files
     /// once. It is 0 if there are none, or if the patch has a mistake.
-    pub(crate) fn end_of_sounds(patch: &Patch, sounds: &SoundFiles, samplerate: f64) -> f64 {
-        if sounds.is_empty() {
+    pub(crate) fn end_of_sounds(patch: &Patch, sounds: &Media, samplerate: f64) -> f64 {
+        if !sounds.has_sounds() {
             return 0.0;
         }
         let mut model = Model::new(Setup::new(samplerate));

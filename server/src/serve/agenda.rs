@@ -14,8 +14,8 @@ use thrum_protocol::{Cue, Error, limits};
 use super::clock::{self, Clock, Mark};
 use super::turns::Batch;
 use crate::audio::Vitals;
+use crate::media::Media;
 use crate::net::Peer;
-use crate::sound::SoundFiles;
 use crate::timeline::Timeline;
 
 /// With two periods, how far ahead commands go to the scene. It covers a stall of the scene's thread.
@@ -36,7 +36,7 @@ pub(super) struct Score {
 
 pub(super) enum Due {
     /// Its sample is within the look-ahead.
-    Cue(Cue, SoundFiles, Rc<Score>),
+    Cue(Cue, Media, Rc<Score>),
     /// Its sample is within the look-ahead.
     Bundle(Batch),
     /// Its sample has come.
@@ -49,8 +49,8 @@ pub(super) struct Agenda {
     clock: Clock,
     /// By time tag, each with its size in bytes.
     bundles: Timeline<(Batch, usize)>,
-    /// Each with the sound file that it names.
-    cues: Timeline<(Cue, SoundFiles, Rc<Score>)>,
+    /// Each with the files that it names.
+    cues: Timeline<(Cue, Media, Rc<Score>)>,
     deferred: Timeline<Batch>,
     messages: usize,
     bytes: usize,
@@ -115,12 +115,12 @@ impl Agenda {
         Err(Error::new(format!("too many score lines would be waiting; allowed: up to {MOST_CUES}; /panic drops them")))
     }
 
-    pub(super) fn add_score(&mut self, start: u64, cues: Vec<Cue>, sounds: SoundFiles, score: Score) {
+    pub(super) fn add_score(&mut self, start: u64, cues: Vec<Cue>, media: Media, score: Score) {
         let score = Rc::new(score);
         for cue in cues {
             let sample = start.saturating_add((cue.time * self.samplerate).round() as u64);
-            let sound = sounds.for_command(&cue.command);
-            self.cues.push(sample, (cue, sound, Rc::clone(&score)));
+            let media = media.for_command(&cue.command);
+            self.cues.push(sample, (cue, media, Rc::clone(&score)));
         }
     }
 
@@ -137,8 +137,8 @@ impl Agenda {
         let horizon = self.horizon();
         let mark = self.bundles.next_time().map(|tag| self.clock.place(tag, Mark::now(&self.vitals)));
         let sample = mark.map_or(u64::MAX, |mark| mark.sample.round() as u64);
-        if let Some((sample, (cue, sound, score))) = self.cues.pop_due(horizon.min(sample)) {
-            return Some((sample, Due::Cue(cue, sound, score)));
+        if let Some((sample, (cue, media, score))) = self.cues.pop_due(horizon.min(sample)) {
+            return Some((sample, Due::Cue(cue, media, score)));
         }
 
         let mark = mark.filter(|_| sample <= horizon)?;

@@ -133,7 +133,7 @@ impl Conductor {
             }
             match time {
                 Some(time) => self.schedule(time, bytes_each * batch.messages.len(), batch),
-                None => self.take(Work::Batch(self.with_sounds_ordered(batch))),
+                None => self.take(Work::Batch(self.with_media_ordered(batch))),
             }
         }
     }
@@ -144,14 +144,14 @@ impl Conductor {
             self.dropped += batch.messages.len() as u64;
             return self.audience.fail(&batch.from, &first.address, error);
         }
-        self.agenda.add_bundle(time.into(), self.with_sounds_ordered(batch), bytes);
+        self.agenda.add_bundle(time.into(), self.with_media_ordered(batch), bytes);
         // A late bundle must take its turn before whatever was sent after it.
         self.take_due();
     }
 
-    fn with_sounds_ordered(&self, batch: Batch) -> Batch {
-        let files = batch.sound_files();
-        Batch { reading: (!files.is_empty()).then(|| self.disk.read_sounds(files)), ..batch }
+    fn with_media_ordered(&self, batch: Batch) -> Batch {
+        let files = batch.files();
+        Batch { reading: (!files.is_empty()).then(|| self.disk.read_media(files)), ..batch }
     }
 
     fn take_midi(&mut self) {
@@ -180,7 +180,7 @@ impl Conductor {
     fn take_due(&mut self) {
         while let Some((sample, due)) = self.agenda.pop_due() {
             match due {
-                Due::Cue(cue, sound, score) => self.perform_cue(&cue, sound, &score, sample),
+                Due::Cue(cue, media, score) => self.perform_cue(&cue, media, &score, sample),
                 Due::Bundle(batch) if self.turns.must_stall(&batch) => {
                     self.turns.stall(Stalled { sample: (sample > self.vitals.now()).then_some(sample), batch });
                 }
@@ -227,7 +227,7 @@ impl Conductor {
     }
 
     fn close(self) -> Result<()> {
-        // Sounds that nothing waits for are not read.
+        // Files that nothing waits for are not read.
         drop((self.agenda, self.turns));
         let (reports, recorded) = self.disk.close();
         for report in reports.try_iter() {

@@ -11,23 +11,23 @@ use anyhow::{Context, Result};
 use thrum_protocol::{Patch, quote};
 
 use super::log;
+use super::reading::{self, Order, Origin, Reading};
 use super::recorder::{Recording, Take};
-use super::sounds::{self, Order, Origin, Reading};
 use crate::audio::{Format, Tap};
 use crate::folder::Folder;
+use crate::media::{Library, Media, Named};
 use crate::net::{Event, Inbox, Peer};
-use crate::sound::{Library, SoundFiles};
 
 /// Past this many waiting jobs, a sender is held back until its own is done.
 const SHORT_QUEUE: usize = 4;
 
-/// How often sounds that are no longer needed are freed.
+/// How often sounds and meshes that are no longer needed are freed.
 const TIDY_INTERVAL: Duration = Duration::from_millis(500);
 
 enum Task {
     Job(Ticket, Job),
-    /// It has no report: the messages that need the sounds watch for them.
-    Sounds(Order),
+    /// It has no report: the messages that need the files watch for them.
+    Media(Order),
 }
 
 /// Where a patch goes.
@@ -58,7 +58,7 @@ pub(super) enum Job {
 
 pub(super) enum Outcome {
     Done,
-    Loaded { file: String, place: Place, patch: Patch, sounds: SoundFiles },
+    Loaded { file: String, place: Place, patch: Patch, media: Media },
     Sync { id: i32 },
 }
 
@@ -106,10 +106,10 @@ impl Disk {
         self.jobs.send(Task::Job(Ticket { from: from.clone(), address, holds }, job)).is_ok() && holds
     }
 
-    /// Queues the reading of sound files. The conductor is woken when it is done.
-    pub(super) fn read_sounds(&self, names: Vec<String>) -> Reading {
+    /// Queues the reading of sounds and meshes. The conductor is woken when it is done.
+    pub(super) fn read_media(&self, names: Vec<Named>) -> Reading {
         let (reading, order) = Reading::new(names);
-        let _ = self.jobs.send(Task::Sounds(order));
+        let _ = self.jobs.send(Task::Media(order));
         reading
     }
 
@@ -158,7 +158,7 @@ impl Worker {
                     let outcome = self.work(&ticket, job);
                     self.reporter.report(Report::Finished(ticket, outcome));
                 }
-                Ok(Task::Sounds(order)) => {
+                Ok(Task::Media(order)) => {
                     order.fill(&self.folder, &mut self.library);
                     self.reporter.inbox.post(Event::Wake);
                 }
@@ -178,12 +178,12 @@ impl Worker {
             Job::Load { file, place } => {
                 let path = self.folder.to_read(&file)?;
                 let mut patch = Patch::read(&path)?;
-                let sounds = sounds::of_patch(&mut patch, &path, Origin::Client, &self.folder, &mut self.library);
-                return Ok(Outcome::Loaded { file, place, patch, sounds });
+                let media = reading::of_patch(&mut patch, &path, Origin::Client, &self.folder, &mut self.library);
+                return Ok(Outcome::Loaded { file, place, patch, media });
             }
             Job::Save { file, mut patch } => {
                 let mut draft = self.folder.to_write(&file, &["yaml", "yml"])?;
-                sounds::rename_for_saving(&mut patch, &draft.target, &self.folder);
+                reading::rename_for_saving(&mut patch, &draft.target, &self.folder);
                 keep_score(&draft.target).with_context(|| format!("cannot keep the score of {}", quote(&file)))?;
                 let written = draft.file.write_all(patch.to_yaml().as_bytes()).and_then(|()| draft.commit());
                 written.with_context(|| format!("cannot write {}", quote(&file)))?;

@@ -16,10 +16,10 @@ mod conductor;
 mod disk;
 mod invitation;
 pub(crate) mod log;
+mod reading;
 mod recorder;
 mod requests;
 mod showing;
-mod sounds;
 mod turns;
 
 use std::io::Write;
@@ -33,17 +33,17 @@ use thrum_protocol::Patch;
 
 use crate::audio::{self, Callback, MidiReceiver, Vitals};
 use crate::folder::Folder;
+use crate::media::Library;
 use crate::net::{self, Announcement, Event, Hosts, Inbox, Sockets};
 use crate::scene::{self, Scene};
-use crate::sound::Library;
 use crate::urgency::Urgency;
 use crate::web::{self, Board, Station, Token};
 use agenda::{Agenda, Score};
 use audience::Audience;
 use conductor::Conductor;
 use disk::Disk;
+use reading::Origin;
 use showing::Show;
-use sounds::Origin;
 
 /// How long a back end has to make its first callback.
 const START_TIMEOUT: Duration = Duration::from_secs(10);
@@ -80,8 +80,8 @@ pub(crate) fn run(options: Options) -> Result<()> {
     });
     let file = options.patch.unwrap_or(Path::new(""));
     let mut library = Library::new(samplerate);
-    let sounds = sounds::of_patch(&mut patch, file, Origin::CommandLine, &folder, &mut library);
-    scene.offer(sounds.clone());
+    let media = reading::of_patch(&mut patch, file, Origin::CommandLine, &folder, &mut library);
+    scene.offer(media.clone());
     let (_, cues) = scene.load(&patch, None, 0).map_err(|error| error.in_file(file))?;
     scene.offer(Default::default());
     drop(patch);
@@ -132,7 +132,7 @@ pub(crate) fn run(options: Options) -> Result<()> {
         turns: Default::default(),
         dropped: 0,
     };
-    conductor.start_score(cues, sounds, Score { file: file.to_owned(), from: None });
+    conductor.start_score(cues, media, Score { file: file.to_owned(), from: None });
     // Whoever started the server may have stopped listening, which is no reason to stop playing.
     let _ = writeln!(std::io::stdout(), "thrum ready osc={osc} http={http} audio={}", format.backend);
     urgency.adopt();

@@ -9,9 +9,9 @@ use super::agenda::Score;
 use super::conductor::Conductor;
 use super::disk::{Job, Outcome, Place, Report};
 use super::turns::{Batch, Message};
+use crate::media::Media;
 use crate::net::Peer;
 use crate::scene::Scene;
-use crate::sound::SoundFiles;
 
 /// Syncs pile up only while the audio is stalled.
 const MOST_SYNCS: usize = 65_536;
@@ -20,7 +20,7 @@ impl Conductor {
     /// Performs messages in order, on one sample, up to any that the rest must wait for.
     pub(super) fn perform_now(&mut self, mut batch: Batch) {
         if !batch.is_ready() {
-            return self.turns.hold_for_sounds(batch);
+            return self.turns.hold_for_media(batch);
         }
         let now = self.vitals.now();
         while let Some(Message { address, request }) = batch.messages.pop_front() {
@@ -43,7 +43,7 @@ impl Conductor {
         while let Some(message) = batch.messages.pop_front() {
             match &message.request {
                 Request::Command(command) => {
-                    if let Err(error) = self.apply(command, batch.sound_for(command), sample) {
+                    if let Err(error) = self.apply(command, batch.media_for(command), sample) {
                         self.audience.fail(&batch.from, &message.address, error);
                     }
                 }
@@ -59,8 +59,8 @@ impl Conductor {
         }
     }
 
-    pub(super) fn perform_cue(&mut self, cue: &Cue, sound: SoundFiles, score: &Score, sample: u64) {
-        if let Err(error) = self.apply(&cue.command, sound, sample) {
+    pub(super) fn perform_cue(&mut self, cue: &Cue, media: Media, score: &Score, sample: u64) {
+        if let Err(error) = self.apply(&cue.command, media, sample) {
             let error = cue.blame(error).in_file(&score.file);
             match &score.from {
                 Some(from) => self.audience.fail(from, &format!("/{}", cue.command.verb()), error),
@@ -73,7 +73,7 @@ impl Conductor {
     fn perform(&mut self, request: Request, batch: &Batch, now: u64) -> Result<Option<Job>, Error> {
         let from = &batch.from;
         match request {
-            Request::Command(command) => self.apply(&command, batch.sound_for(&command), now)?,
+            Request::Command(command) => self.apply(&command, batch.media_for(&command), now)?,
             Request::Load { file, prefix } => return Ok(Some(Job::Load { file, place: Place::Beside(prefix) })),
             Request::Open { file } => return Ok(Some(Job::Load { file, place: Place::Instead })),
             Request::Save { file } => return Ok(Some(Job::Save { file, patch: self.scene.to_patch() })),
@@ -99,11 +99,11 @@ impl Conductor {
         Ok(None)
     }
 
-    pub(super) fn apply(&mut self, command: &Command, sound: SoundFiles, sample: u64) -> Result<(), Error> {
+    pub(super) fn apply(&mut self, command: &Command, media: Media, sample: u64) -> Result<(), Error> {
         // A gesture that began in the period being computed would have its first stroke late, and the rest on time.
         let is_gesture = matches!(command, Command::Gesture { .. });
         let sample = if is_gesture { sample.max(self.vitals.first_open_frame()) } else { sample };
-        let applied = self.offering(sound, |scene| scene.apply(command, sample));
+        let applied = self.offering(media, |scene| scene.apply(command, sample));
         let edits = applied.inspect_err(|_| self.dropped += u64::from(self.scene.is_full()))?;
         self.announce(edits);
         if *command == Command::Panic {
@@ -123,11 +123,11 @@ impl Conductor {
         self.audience.announce_edits(edits);
     }
 
-    /// Offers sounds for one change only, so that the scene holds none that it does not play.
-    fn offering<T>(&mut self, sounds: SoundFiles, change: impl FnOnce(&mut Scene) -> T) -> T {
-        self.scene.offer(sounds);
+    /// Offers files for one change only, so that the scene holds none that it does not use.
+    fn offering<T>(&mut self, media: Media, change: impl FnOnce(&mut Scene) -> T) -> T {
+        self.scene.offer(media);
         let outcome = change(&mut self.scene);
-        self.scene.offer(SoundFiles::default());
+        self.scene.offer(Media::default());
         outcome
     }
 
@@ -149,8 +149,8 @@ impl Conductor {
         let concluded = outcome.and_then(|outcome| {
             match outcome {
                 Outcome::Sync { id } => return Ok(self.sync(&ticket.from, id)?),
-                Outcome::Loaded { file, place, patch, sounds } => {
-                    self.load(&patch, sounds, &place, &file, &ticket.from)?
+                Outcome::Loaded { file, place, patch, media } => {
+                    self.load(&patch, media, &place, &file, &ticket.from)?
                 }
                 Outcome::Done => {}
             }
@@ -165,10 +165,10 @@ impl Conductor {
         }
     }
 
-    fn load(&mut self, patch: &Patch, sounds: SoundFiles, place: &Place, file: &str, from: &Peer) -> Result<(), Error> {
+    fn load(&mut self, patch: &Patch, media: Media, place: &Place, file: &str, from: &Peer) -> Result<(), Error> {
         self.agenda.check_room_for_score(patch.score.len()).inspect_err(|_| self.dropped += 1)?;
         let now = self.vitals.now();
-        let loaded = self.offering(sounds.clone(), |scene| match place {
+        let loaded = self.offering(media.clone(), |scene| match place {
             Place::Beside(prefix) => scene.load(patch, prefix.as_deref(), now),
             Place::Instead => scene.replace(patch, now),
         });
@@ -177,15 +177,15 @@ impl Conductor {
         if let Place::Instead = place {
             self.drop_pending(now);
         }
-        self.start_score(cues, sounds, Score { file: file.into(), from: Some(from.clone()) });
+        self.start_score(cues, media, Score { file: file.into(), from: Some(from.clone()) });
         Ok(())
     }
 
     /// Starts a score one look-ahead after its objects have gone to the engine, so that its first
     /// cues are as punctual as the rest.
-    pub(super) fn start_score(&mut self, cues: Vec<Cue>, sounds: SoundFiles, score: Score) {
+    pub(super) fn start_score(&mut self, cues: Vec<Cue>, media: Media, score: Score) {
         self.flush();
-        self.agenda.add_score(self.agenda.horizon(), cues, sounds, score);
+        self.agenda.add_score(self.agenda.horizon(), cues, media, score);
     }
 
     pub(super) fn status(&self) -> Vec<Setting> {

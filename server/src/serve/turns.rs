@@ -7,9 +7,9 @@ use std::net::IpAddr;
 
 use thrum_protocol::{Command, Request};
 
-use super::sounds::Reading;
+use super::reading::Reading;
+use crate::media::{self, Media, Named};
 use crate::net::{Event, Peer};
-use crate::sound::{self, SoundFiles};
 
 /// A request, with the address that its answer names.
 pub(super) struct Message {
@@ -21,21 +21,21 @@ pub(super) struct Message {
 pub(super) struct Batch {
     pub(super) from: Peer,
     pub(super) messages: VecDeque<Message>,
-    /// The sound files that they name, if any.
+    /// The files that they name, if any.
     pub(super) reading: Option<Reading>,
 }
 
 impl Batch {
-    pub(super) fn sound_files(&self) -> Vec<String> {
-        self.commands().filter_map(sound::file_of).collect()
+    pub(super) fn files(&self) -> Vec<Named> {
+        self.commands().flat_map(media::files_of).collect()
     }
 
-    /// Whether its sound files have been read.
+    /// Whether its files have been read.
     pub(super) fn is_ready(&self) -> bool {
         self.reading.as_ref().is_none_or(|reading| reading.files().is_some())
     }
 
-    pub(super) fn sound_for(&self, command: &Command) -> SoundFiles {
+    pub(super) fn media_for(&self, command: &Command) -> Media {
         self.reading.as_ref().and_then(Reading::files).map(|files| files.for_command(command)).unwrap_or_default()
     }
 
@@ -47,7 +47,7 @@ impl Batch {
     }
 }
 
-/// A timed bundle that came due before its sound files, or those of an earlier bundle, were read.
+/// A timed bundle that came due before its files, or those of an earlier bundle, were read.
 pub(super) struct Stalled {
     /// None if it was late already.
     pub(super) sample: Option<u64>,
@@ -107,11 +107,11 @@ impl Turns {
     /// Holds back `rest`, and all that its host sends after it, until [`Self::end_job`].
     pub(super) fn hold_for_job(&mut self, rest: Batch) {
         self.held.entry(rest.from.host()).or_default().has_job = true;
-        self.hold_for_sounds(rest);
+        self.hold_for_media(rest);
     }
 
     /// Holds back `batch`, and all that its host sends after it, until it is ready.
-    pub(super) fn hold_for_sounds(&mut self, batch: Batch) {
+    pub(super) fn hold_for_media(&mut self, batch: Batch) {
         self.held.entry(batch.from.host()).or_default().rest.push_front(Work::Batch(batch));
     }
 

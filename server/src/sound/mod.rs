@@ -7,8 +7,6 @@ mod aiff;
 mod chunks;
 mod flac;
 mod format;
-mod library;
-mod named;
 mod resample;
 mod samples;
 mod tracks;
@@ -17,10 +15,11 @@ mod wav;
 use std::fs::File;
 use std::sync::Arc;
 
-pub(crate) use self::library::{Library, similar_file};
-pub(crate) use self::named::{SoundFiles, commands_mut, file_of, folder_of, join, rename_file, shown};
 use self::resample::Converter;
 use self::tracks::{Fault, Tracks};
+#[cfg(test)]
+pub(crate) use crate::media::Library;
+pub(crate) use crate::media::Media as SoundFiles;
 
 /// One channel of samples, at the engine's sample rate.
 pub(crate) type Signal = Arc<[f32]>;
@@ -36,7 +35,7 @@ pub(crate) struct Sound {
 }
 
 impl Sound {
-    fn read(file: File, samplerate: u32) -> Result<Self, Fault> {
+    pub(crate) fn read(file: File, samplerate: u32) -> Result<Self, Fault> {
         let Tracks { rate, samples, is_cut_short, .. } = format::decode(file, samplerate)?;
         if samples[0].is_empty() {
             return Err(Fault::Empty);
@@ -68,7 +67,11 @@ impl Sound {
         &self.signals[self.signals.len() - 1]
     }
 
-    fn bytes(&self) -> usize {
-        self.signals.len() * size_of_val(&**self.mean())
+    pub(crate) fn signals(&self) -> &[Signal] {
+        &self.signals
+    }
+
+    pub(crate) fn is_cut_short(&self) -> bool {
+        self.is_cut_short
     }
 }

@@ -9,7 +9,7 @@ const HIGHEST_RATE: u32 = 1_000_000;
 const LARGEST: f32 = 1e12;
 
 /// Each reads on from the name of the file.
-pub(super) enum Fault {
+pub(crate) enum Fault {
     Unreadable(io::Error),
     Empty,
     /// With what it is, if that is known.

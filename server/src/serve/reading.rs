@@ -1,4 +1,4 @@
-//! Reading the sound files that clients and their patches name.
+//! Reading the sounds and meshes that clients and their patches name.
 
 use std::path::Path;
 use std::sync::{Arc, OnceLock, Weak};
@@ -7,36 +7,36 @@ use thrum_protocol::Patch;
 
 use super::log;
 use crate::folder::Folder;
-use crate::sound::{self, Library, SoundFiles};
+use crate::media::{self, Library, Media, Named};
 
 /// Files that have been asked of the disk. They are not read if this is dropped first.
 #[derive(Clone, Default)]
-pub(super) struct Reading(Arc<OnceLock<SoundFiles>>);
+pub(super) struct Reading(Arc<OnceLock<Media>>);
 
 /// The disk's side of a [`Reading`].
 pub(super) struct Order {
-    names: Vec<String>,
-    result: Weak<OnceLock<SoundFiles>>,
+    names: Vec<Named>,
+    result: Weak<OnceLock<Media>>,
 }
 
 impl Reading {
-    pub(super) fn new(names: Vec<String>) -> (Self, Order) {
+    pub(super) fn new(names: Vec<Named>) -> (Self, Order) {
         let reading = Self::default();
         let result = Arc::downgrade(&reading.0);
         (reading, Order { names, result })
     }
 
     /// None until they have all been read.
-    pub(super) fn files(&self) -> Option<&SoundFiles> {
+    pub(super) fn files(&self) -> Option<&Media> {
         self.0.get()
     }
 }
 
 impl Order {
     pub(super) fn fill(self, folder: &Folder, library: &mut Library) {
-        let mut files = SoundFiles::default();
+        let mut files = Media::default();
         for name in self.names.iter().take_while(|_| self.result.strong_count() > 0) {
-            files.add(name, || folder.read_sound(name, library));
+            files.add_file(name, || folder.fetch(name, library));
         }
         files.warnings().for_each(log::warn);
         if let Some(result) = self.result.upgrade() {
@@ -48,34 +48,32 @@ impl Order {
 /// Who named a patch.
 #[derive(Clone, Copy)]
 pub(super) enum Origin {
-    /// Its sounds may be anywhere.
+    /// Its files may be anywhere.
     CommandLine,
     Client,
 }
 
-/// Reads the sounds of the patch that came from `file`. They are renamed as a client would name them.
+/// Reads the files of the patch that came from `file`. They are renamed as a client would name them.
 pub(super) fn of_patch(
     patch: &mut Patch,
     file: &Path,
     origin: Origin,
     folder: &Folder,
     library: &mut Library,
-) -> SoundFiles {
-    let (mut files, start) = (SoundFiles::default(), sound::folder_of(file));
-    let read = |path: &Path, name: &str| match origin {
-        Origin::CommandLine => library.read(&folder.root().join(path), name),
-        Origin::Client => folder.read_sound(name, library),
+) -> Media {
+    let (mut files, start) = (Media::default(), media::folder_of(file));
+    let read = |path: &Path, name: &Named| match origin {
+        Origin::CommandLine => library.fetch(&folder.root().join(path), name),
+        Origin::Client => folder.fetch(name, library),
     };
-    files.add_all(sound::commands_mut(patch), |written| sound::join(&start, written, folder.root()), read);
+    files.add_all(media::commands_mut(patch), |written| media::join(&start, written, folder.root()), read);
     files.warnings().for_each(log::warn);
     files
 }
 
-/// Renames a scene's sounds for a patch that is to be saved as `file`.
+/// Renames a scene's files for a patch that is to be saved as `file`.
 pub(super) fn rename_for_saving(patch: &mut Patch, file: &Path, folder: &Folder) {
-    for command in sound::commands_mut(patch) {
-        if let Some(name) = sound::file_of(command) {
-            sound::rename_file(command, &folder.seen_from(file, &name));
-        }
+    for command in media::commands_mut(patch) {
+        media::rename_files(command, |named| folder.seen_from(file, &named.name));
     }
 }
