@@ -65,6 +65,18 @@ pub trait Actor: Any + Send {
     /// Adds what these forces, in newtons, did during the tick just taken.
     fn push(&mut self, sites: &[Site], forces: &[f64]);
 
+    /// For a surface: the kilograms that it would have if it filled its bounding rectangle.
+    fn mass(&self) -> f64 {
+        0.0
+    }
+
+    /// For a surface: cuts that rectangle into so many columns and rows, and writes the mean of each patch's last
+    /// increment, row by row.
+    fn read_patches(&mut self, _counts: [usize; 2], _increments: &mut [f64]) {}
+
+    /// [`Self::push`], for a force that is spread over each of those patches.
+    fn push_patches(&mut self, _counts: [usize; 2], _forces: &[f64]) {}
+
     /// The displacement in metres, or the velocity over the last step in m/s.
     fn read(&self, site: &Site, quantity: Quantity) -> f64;
 

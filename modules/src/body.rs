@@ -1,12 +1,13 @@
 //! Stepping all the actors of an island in one go.
 
+use std::any::Any;
 use std::ops::{Deref, DerefMut, Range};
 
 use fearless_simd::{Simd, dispatch};
 
 use crate::line::Line;
 use crate::mass::Mass;
-use crate::{Actor, Setup, Site};
+use crate::{Actor, Room, Setup, Site};
 
 /// So many strings stay in the first-level cache between the two passes of a step.
 const TILE: usize = 16;
@@ -37,6 +38,14 @@ impl Body {
 
     pub(crate) fn mass(mass: Mass) -> Self {
         Self::of(Form::Mass(mass))
+    }
+
+    pub fn as_room(&self) -> Option<&Room> {
+        (&**self as &dyn Any).downcast_ref()
+    }
+
+    pub fn as_room_mut(&mut self) -> Option<&mut Room> {
+        (&mut **self as &mut dyn Any).downcast_mut()
     }
 
     fn of(actor: Form) -> Self {

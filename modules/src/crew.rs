@@ -1,5 +1,7 @@
 //! Other threads, as an actor that is too large for one sees them.
 
+use arrayvec::ArrayVec;
+
 /// One piece of a step. It is called once.
 pub type Chore<'a> = &'a mut (dyn FnMut() + Send);
 
@@ -14,4 +16,10 @@ pub trait Crew {
     /// Returns once all the chores are done. They may run in any order, or one after another, so none
     /// may wait for another. As a rule the same place in the list goes to the same thread each time.
     fn share(&self, chores: &mut [Chore<'_>]);
+}
+
+pub(crate) fn share<F: FnMut() + Send>(crew: &dyn Crew, chores: impl Iterator<Item = F>) {
+    let mut chores: ArrayVec<F, MOST_CHORES> = chores.collect();
+    let mut list: ArrayVec<Chore<'_>, MOST_CHORES> = chores.iter_mut().map(|chore| chore as Chore<'_>).collect();
+    crew.share(&mut list);
 }

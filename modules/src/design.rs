@@ -3,7 +3,10 @@
 use fearless_simd::Level;
 use thrum_protocol::{Error, Params, Schema, Setting};
 
-use crate::{Body, Bowing, Excitation, Gesture, Knobs, Point, Rate, simd};
+use crate::{Body, Bowing, Excitation, Gesture, Knobs, Point, Rate, RoomDesign, simd};
+
+/// The most memory that a scene's objects may take together.
+pub const MOST_BYTES: usize = 4 << 30;
 
 /// What an actor is built for.
 #[derive(Clone, Copy, Debug)]
@@ -49,13 +52,14 @@ pub struct ModuleType {
 
 type Designer = fn(&Params, &Setup) -> Result<Box<dyn Design>, Error>;
 
-/// What a module looks like, and so which of x and y mean anything on it.
+/// What a module looks like, and so which of x, y and z mean anything on it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Outline {
     Point,
     Line,
     Rectangle,
     Disc,
+    Volume,
 }
 
 /// A module that is known to be possible.
@@ -66,7 +70,23 @@ pub trait Design: Send + Sync {
     /// new actor inherits the old one's motion while the two are crossfaded.
     fn form(&self) -> usize;
 
+    /// Within a form, what is more than its knobs can hold. When it changes, a new actor takes the old
+    /// one's place, with no crossfade.
+    fn revision(&self) -> u64 {
+        0
+    }
+
     fn outline(&self) -> Outline;
+
+    /// A surface's length and width, in metres.
+    fn extent(&self) -> Option<[f64; 2]> {
+        None
+    }
+
+    /// Itself, if it is a room. Then every force is a flow, in m³/s.
+    fn air(&self) -> Option<&RoomDesign> {
+        None
+    }
 
     fn cells(&self) -> usize;
 

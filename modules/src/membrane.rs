@@ -70,7 +70,7 @@ fn design(params: &Params, setup: &Setup) -> Result<Box<dyn Design>, Error> {
     derived.extend(extent.settings().into_iter().chain(material.settings()));
     let pace = TAU * pitch / wavenumber;
     let shape = Shape { pitch, aspect: extent.aspect(), tautness: 0.0, poisson: 0.0, mass, t60, t60_high, pace };
-    SurfaceDesign::boxed(form, shape, derived, setup).map_err(|error| match params.optional("tension") {
+    SurfaceDesign::boxed((form, extent), shape, derived, setup).map_err(|error| match params.optional("tension") {
         Some(tension) => error.about(format_args!("with {extent} and tension {tension}")),
         None => error,
     })

@@ -143,7 +143,7 @@ fn design(params: &Params, setup: &Setup) -> Result<Box<dyn Design>, Error> {
         t60_high,
         pace: sheet.pace(thickness),
     };
-    SurfaceDesign::boxed(form, shape, derived, setup).map_err(|error| match params.optional("pitch") {
+    SurfaceDesign::boxed((form, extent), shape, derived, setup).map_err(|error| match params.optional("pitch") {
         Some(_) => error,
         None => error.about(format_args!("with {extent} and thickness {thickness}")),
     })

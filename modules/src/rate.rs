@@ -17,9 +17,18 @@ impl Rate {
     pub const LONGEST_STEP: usize = 8;
     pub const MOST_STEPS: usize = 64;
 
-    /// A module's `rate`.
+    /// A module's `rate`, unless it derives one.
     pub fn of(params: &Params) -> Self {
-        params.optional(RATE.name).map_or(Self::AUDIO, |rate| Self((8.0 * rate) as u8))
+        params.optional(RATE.name).and_then(Self::new).unwrap_or_default()
+    }
+
+    pub fn new(value: f64) -> Option<Self> {
+        Self::all().find(|rate| rate.value() == value)
+    }
+
+    /// From the lowest up.
+    pub fn all() -> impl DoubleEndedIterator<Item = Self> {
+        RATE.steps().iter().map(|rate| Self((8.0 * rate) as u8))
     }
 
     pub fn value(self) -> f64 {

@@ -42,6 +42,12 @@ impl Schema {
         })
     }
 
+    /// Whether it has this key, or the one of which this is a member.
+    pub fn has(&self, name: &str) -> bool {
+        let base = name.split_once('.').map(|(base, _)| base);
+        self.keys.iter().any(|key| key.name == name || key.dotted && Some(key.name) == base)
+    }
+
     /// The keys that cannot be held together with `key`.
     pub fn partners(&self, key: &str) -> impl Iterator<Item = &'static str> {
         self.either

@@ -26,6 +26,8 @@ pub(super) struct Surface<R> {
     pub stepper: Stepper<R>,
     /// Room for a regrid's weights.
     pub columns: Vec<Taps<R>>,
+    /// Room for one row.
+    pub row: Aligned<R>,
     pub setup: Setup,
     scheme: Scheme<R>,
     /// An inner node's increment for each newton: k²/ρHh²(1 + σ₀k).
@@ -41,7 +43,7 @@ pub(super) struct Surface<R> {
 impl<R: Real> Surface<R> {
     pub(super) fn bytes(room: usize, setup: &Setup) -> usize {
         let fields =
-            (6 + usize::from(setup.metered)) * room * size_of::<R>() + Layout::girth(room) * size_of::<Taps<R>>();
+            (6 + usize::from(setup.metered)) * room * size_of::<R>() + Layout::girth(room) * size_of::<(Taps<R>, R)>();
         size_of::<Self>() + fields + Mesh::<R>::bytes(room) + Stepper::<R>::bytes(room) + Bench::<R>::bytes(room)
     }
 
@@ -53,6 +55,7 @@ impl<R: Real> Surface<R> {
             rigid: Rigid::default(),
             stepper: Stepper::new(room),
             columns: vec![Taps::default(); Layout::girth(room)],
+            row: zeros(Layout::girth(room)),
             setup,
             scheme: Scheme::default(),
             give: 0.0,
@@ -157,6 +160,18 @@ impl<R: Real> Actor for Surface<R> {
                 self.rigid.within.increment = self.rigid.within.increment + start;
             }
         }
+    }
+
+    fn mass(&self) -> f64 {
+        self.grid.shape.mass / self.grid.layout.form.coverage()
+    }
+
+    fn read_patches(&mut self, counts: [usize; 2], increments: &mut [f64]) {
+        self.gather(counts, increments);
+    }
+
+    fn push_patches(&mut self, counts: [usize; 2], forces: &[f64]) {
+        self.scatter(counts, forces, self.give);
     }
 
     fn read(&self, site: &Site, quantity: Quantity) -> f64 {

@@ -6,7 +6,7 @@ use thrum_protocol::{Error, Setting};
 
 use super::actor::Surface;
 use super::grid::Grid;
-use super::{Form, Shape, touch};
+use super::{Extent, Form, Shape, touch};
 use crate::line::figure;
 use crate::{Body, Design, Excitation, Gesture, Knobs, Outline, Point, Quantity, Setup};
 
@@ -21,6 +21,7 @@ const RIM_TOLERANCE: f64 = 0.0075;
 
 pub(crate) struct SurfaceDesign {
     grid: Grid,
+    extent: Extent,
     setup: Setup,
     derived: Vec<Setting>,
 }
@@ -38,7 +39,7 @@ impl SurfaceDesign {
     }
 
     pub(crate) fn boxed(
-        form: Form,
+        (form, extent): (Form, Extent),
         shape: Shape,
         mut derived: Vec<Setting>,
         setup: &Setup,
@@ -79,7 +80,7 @@ impl SurfaceDesign {
             return Err(too_large(grid.layout.area()));
         }
         derived.push(Setting::new("t60_high", shape.t60_high));
-        Ok(Box::new(Self { grid: if grid.is_stable() { grid } else { coarsest }, setup: *setup, derived }))
+        Ok(Box::new(Self { grid: if grid.is_stable() { grid } else { coarsest }, extent, setup: *setup, derived }))
     }
 }
 
@@ -94,6 +95,13 @@ impl Design for SurfaceDesign {
 
     fn outline(&self) -> Outline {
         if self.grid.layout.form.round { Outline::Disc } else { Outline::Rectangle }
+    }
+
+    fn extent(&self) -> Option<[f64; 2]> {
+        Some(match self.extent {
+            Extent::Rectangle { length, width } => [length, width],
+            Extent::Disc { radius } => [2.0 * radius; 2],
+        })
     }
 
     fn cells(&self) -> usize {

@@ -26,6 +26,7 @@ mod grid;
 mod kernel;
 mod layout;
 mod mesh;
+mod patches;
 mod ports;
 mod regrid;
 mod resample;

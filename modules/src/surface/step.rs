@@ -12,9 +12,10 @@ use super::kernel::{Kernel, RING_ROWS, Scheme, Strip};
 use super::layout::Layout;
 use super::mesh::Mesh;
 use super::rim::{self, RUN, Taken};
+use crate::crew::share;
 use crate::simd::{Aligned, Paged, Real, paged_zeros, zeros};
 use crate::site::Footprint;
-use crate::{Chore, Crew, MOST_CHORES};
+use crate::{Crew, MOST_CHORES};
 
 /// A strip is worth a thread from this many nodes, which take about twice as long as the two rounds do.
 const SMALLEST_STRIP: usize = 4000;
@@ -151,12 +152,6 @@ fn cuts<R: Real>(mesh: &Mesh<R>, count: usize) -> ArrayVec<usize, { MOST_CHORES 
         mesh.rows.start + (0.5 * (height + 1.0) * mesh.rows.len() as f64).round() as usize
     };
     (0..=count).map(cut).collect()
-}
-
-fn share<F: FnMut() + Send>(crew: &dyn Crew, chores: impl Iterator<Item = F>) {
-    let mut chores: ArrayVec<F, MOST_CHORES> = chores.collect();
-    let mut list: ArrayVec<Chore<'_>, MOST_CHORES> = chores.iter_mut().map(|chore| chore as Chore<'_>).collect();
-    crew.share(&mut list);
 }
 
 fn front<'a, T>(rest: &mut &'a mut [T], count: usize) -> &'a mut [T] {

@@ -58,7 +58,13 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
             reported = Instant::now();
         }
     };
-    render::write(&mut renderer, duration, BLOCK, &Sinks { sound: &args.output, energy: None }, report)?;
+    render::write(
+        &mut renderer,
+        duration,
+        BLOCK,
+        &Sinks { sound: &args.output, energy: None, pictures: None },
+        report,
+    )?;
     super::render::warn(unreached, renderer.notices);
     Ok(())
 }

@@ -41,6 +41,13 @@ pub(super) struct Args {
     /// Write time,stored,lost,supplied in joules, and compute in f64
     #[arg(long, value_name = "FILE.csv")]
     energy: Option<PathBuf>,
+    /// Save pictures of each room's slice in this folder, as NAME-00001.png and so on
+    #[arg(long, value_name = "DIR")]
+    pictures: Option<PathBuf>,
+    /// How many pictures of each room, spread evenly over the render
+    #[arg(long, value_name = "N", default_value_t = 50, requires = "pictures")]
+    #[arg(value_parser = clap::value_parser!(u64).range(1..=99_999))]
+    picture_count: u64,
     #[command(flatten)]
     compute: Compute,
 }
@@ -67,7 +74,8 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
     let unreached = piece.unreached(duration).filter(|_| args.duration.is_none());
     let mut renderer = piece.renderer(options)?;
     renderer.employ(Pool::new(args.compute.threads.count(), || {})?);
-    let sinks = Sinks { sound: &args.output, energy: args.energy.as_deref() };
+    let pictures = args.pictures.as_deref().map(|folder| (folder, args.picture_count));
+    let sinks = Sinks { sound: &args.output, energy: args.energy.as_deref(), pictures };
     let bar = ProgressBar::new(1000).with_style(ProgressStyle::with_template("{bar:40} {percent}%, {eta} left")?);
     render::write(&mut renderer, duration, args.block, &sinks, |progress| {
         bar.set_position((1000.0 * progress) as u64)

@@ -3,7 +3,7 @@
 //! A note's blow falls while its module is still gliding to the new pitch, and a glide keeps the level that
 //! it finds. So a default force follows the module as it is, or a leap of three octaves would be 13 dB out.
 
-use thrum_modules::{Actor, Excitation, Rate, Site, Values};
+use thrum_modules::{Actor, Excitation, Point, Rate, Site, Values};
 
 use super::Stroke;
 
@@ -16,6 +16,8 @@ pub(super) struct Blow {
     /// Seconds added to its age, so that it keeps its phase when its duration changes.
     head_start: f64,
     pub site: Site,
+    /// In a room, its last step's.
+    pub flow: f64,
 }
 
 impl Blow {
@@ -24,7 +26,7 @@ impl Blow {
         let usual = actor.excitation(goal, stroke.gesture);
         let excitation = stroke.completed_by(usual);
         let site = actor.site(excitation.point);
-        Self { stroke: *stroke, excitation, usual_duration: usual.duration, start, head_start: 0.0, site }
+        Self { stroke: *stroke, excitation, usual_duration: usual.duration, start, head_start: 0.0, site, flow: 0.0 }
     }
 
     /// Suits it, from the sample `now`, to the knobs that its actor has. A force in newtons stays as given.
@@ -67,8 +69,18 @@ impl Blow {
         self.excitation.force_between(age(step), age(step + 1))
     }
 
+    /// In a room: takes that step, and returns its flow and that of the step before.
+    pub(super) fn pour(&mut self, time: u64, step: usize, rate: Rate, samplerate: f64) -> [f64; 2] {
+        let flow = self.force(time, step, rate, samplerate);
+        [flow, std::mem::replace(&mut self.flow, flow)]
+    }
+
+    pub(super) fn point(&self) -> Point {
+        self.excitation.point
+    }
+
     pub(super) fn is_over(&self, now: u64, samplerate: f64) -> bool {
-        self.age(now, samplerate) >= self.excitation.duration
+        self.age(now, samplerate) >= self.excitation.duration && self.flow == 0.0
     }
 
     /// In seconds.

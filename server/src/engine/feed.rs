@@ -1,4 +1,4 @@
-//! A signal that drives a point as a force: an input, or the far end of a send.
+//! A signal that drives a point as a force or a flow: an input, or the far end of a send.
 
 use std::sync::Arc;
 
@@ -41,6 +41,8 @@ pub(crate) struct Feed {
     signal: History,
     resampler: Resampler,
     pub(super) forces: [f64; Rate::MOST_STEPS],
+    /// In a room, its last step's.
+    pub(super) flow: f64,
     pub(super) site: Site,
     /// The sample for which the site was found, unless its actor has changed since.
     pub(super) placed_at: Option<u64>,
@@ -62,6 +64,7 @@ impl Feed {
             signal: History::SILENT,
             resampler: Resampler::new(rate.ratio()),
             forces: [0.0; _],
+            flow: 0.0,
             site: Site::default(),
             placed_at: None,
         }
@@ -109,7 +112,7 @@ impl Feed {
     /// Drops all that is on its way, and stops a file.
     pub(super) fn silence(&mut self, now: u64) {
         self.glides.finish();
-        (self.signal, self.stopped, self.placed_at) = (History::SILENT, true, None);
+        (self.signal, self.flow, self.stopped, self.placed_at) = (History::SILENT, 0.0, true, None);
         self.resampler.forget();
         if let Source::Send(echo) = &mut self.source {
             echo.forget(now);
@@ -152,14 +155,18 @@ impl Feed {
     /// after `time`, so it uses those up to it.
     pub(super) fn prepare(&mut self, actor: &dyn Actor, time: u64, beat: usize) {
         if self.placed_at.is_none_or(|then| then < self.glides.end()) {
-            let [x, y, z, ..] = self.glides.at(time);
-            (self.site, self.placed_at) = (actor.site([x, y, z]), Some(time));
+            (self.site, self.placed_at) = (actor.site(self.glides.point(time)), Some(time));
         }
         let mut forces = self.forces.iter_mut();
         for age in (0..beat as u64).rev() {
             let sample = self.signal[time.wrapping_sub(age)].into();
             self.resampler.take(sample, |force| forces.next().into_iter().for_each(|slot| *slot = force));
         }
+    }
+
+    /// In a room: takes one of those steps, and returns its flow and that of the step before.
+    pub(super) fn pour(&mut self, step: usize) -> [f64; 2] {
+        [self.forces[step], std::mem::replace(&mut self.flow, self.forces[step])]
     }
 }
 

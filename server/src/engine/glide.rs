@@ -1,6 +1,6 @@
 //! Values that travel: ramps of knobs, and fades. Both are functions of the sample number.
 
-use thrum_modules::{Curve, KNOBS, Knobs, Values};
+use thrum_modules::{Curve, KNOBS, Knobs, Point, Values};
 
 /// How long a part takes to fade in or out.
 pub(crate) const FADE_SECONDS: f64 = 0.04;
@@ -87,6 +87,11 @@ impl Glides {
 
     pub(super) fn at(&self, time: u64) -> Values {
         self.knobs.each_ref().map(|glide| glide.at(time))
+    }
+
+    /// Its first three knobs.
+    pub(super) fn point(&self, time: u64) -> Point {
+        std::array::from_fn(|axis| self.knobs[axis].at(time))
     }
 
     pub(super) fn end(&self) -> u64 {

@@ -8,6 +8,7 @@
 mod agenda;
 mod blow;
 mod crew;
+mod embed;
 mod feed;
 mod glide;
 mod history;
@@ -28,13 +29,14 @@ use thrum_modules::Setup;
 use self::agenda::Agenda;
 use self::crew::Hand;
 pub(crate) use self::crew::{MOST_THREADS, Pool, without_denormals};
+pub(crate) use self::embed::Embed;
 pub(crate) use self::feed::{Feed, Source};
 pub(crate) use self::glide::{FADE_SECONDS, NOTE_GLIDE, Turn};
 pub(crate) use self::island::{Energy, Island, JOINT_COST, Layout, SIGNAL_COST};
 pub(crate) use self::link::Link;
 pub(crate) use self::member::Member;
 pub(crate) use self::message::{Id, Message, Report, Stroke, Timed};
-pub(crate) use self::pickup::{Pickup, Routing};
+pub(crate) use self::pickup::{Pickup, Routing, Sense};
 pub(crate) use self::plan::{Part, Plan};
 pub(crate) use self::player::Player;
 pub(crate) use self::send::{Echo, LOOP_DELAY, Wire};
@@ -128,6 +130,11 @@ impl Engine {
     /// The energy balance so far. Only a metered engine keeps it.
     pub(crate) fn energy(&self) -> Energy {
         Energy { stored: self.plan.energy(), ..self.account }
+    }
+
+    /// Draws a module as it stands, however long that takes.
+    pub(crate) fn draw(&mut self, picture: &mut Picture) {
+        picture.draw_from(&mut self.plan, |_| true);
     }
 
     /// Fills `output` with the next frames. Both slices are interleaved. With no frames, it only

@@ -4,7 +4,7 @@ use std::f64::consts::FRAC_PI_2;
 use std::ops::Range;
 use std::sync::Arc;
 
-use thrum_modules::{Actor, Knobs, Quantity, Rate, Site};
+use thrum_modules::{Actor, Knobs, Microphone, Quantity, Rate, Room, Site};
 
 use super::glide::{Glides, Life, amplitude, ease};
 use super::history::History;
@@ -19,18 +19,23 @@ const STEP_TIME: f64 = 0.001;
 const SETTLING: f64 = 16.0;
 
 pub(crate) enum Routing {
-    /// Through its gain and pan.
-    Mixed,
+    /// Through its gain and pan, and then so many channels further on.
+    Mixed(usize),
     /// To this channel, counted from 0, in SI units.
     Raw(usize),
     /// To a send, with full scale as 1.
     Sent(Arc<Wire>),
 }
 
-/// Its knobs are x, y, z, channel and gain.
+pub(crate) enum Sense {
+    Motion(Quantity),
+    Air(Microphone),
+}
+
+/// Its knobs are x, y, z, channel, gain, azimuth and elevation.
 pub(crate) struct Pickup {
     pub(super) id: Id,
-    quantity: Quantity,
+    sense: Sense,
     routing: Routing,
     pub(super) glides: Glides,
     pub(super) life: Life,
@@ -56,21 +61,14 @@ pub(crate) struct Pickup {
 }
 
 impl Pickup {
-    pub(crate) const KEYS: [&str; 5] = ["x", "y", "z", "channel", "gain"];
+    pub(crate) const KEYS: [&str; 7] = ["x", "y", "z", "channel", "gain", "azimuth", "elevation"];
     pub(crate) const SEND_KEYS: [&str; 3] = ["ax", "ay", "az"];
 
-    pub(crate) fn new(
-        id: Id,
-        quantity: Quantity,
-        routing: Routing,
-        knobs: &Knobs,
-        samplerate: f64,
-        rate: Rate,
-    ) -> Self {
+    pub(crate) fn new(id: Id, sense: Sense, routing: Routing, knobs: &Knobs, samplerate: f64, rate: Rate) -> Self {
         let (steps, samples) = rate.ratio();
         Self {
             id,
-            quantity,
+            sense,
             routing,
             glides: Glides::new(knobs),
             life: Life::new(samplerate),
@@ -98,17 +96,25 @@ impl Pickup {
     }
 
     pub(super) fn place(&mut self, actor: &dyn Actor, time: u64) {
-        let [x, y, z, ..] = self.glides.at(time);
+        let [x, y, z, _, _, azimuth, elevation, ..] = self.glides.at(time);
         (self.site, self.placed_at) = (actor.site([x, y, z]), time);
+        let full_scale = match &mut self.sense {
+            Sense::Motion(quantity) => actor.full_scale(*quantity),
+            Sense::Air(microphone) => {
+                microphone.face([azimuth, elevation]);
+                microphone.full_scale()
+            }
+        };
         if !matches!(self.routing, Routing::Raw(_)) {
-            self.scale = actor.full_scale(self.quantity).recip();
+            self.scale = full_scale.recip();
         }
     }
 
     fn read(&self, actor: &dyn Actor) -> f64 {
-        let reading = actor.read(&self.site, self.quantity);
+        let Sense::Motion(quantity) = self.sense else { return 0.0 };
+        let reading = actor.read(&self.site, quantity);
         match self.routing {
-            Routing::Mixed | Routing::Sent(_) => (reading - actor.drift(&self.site, self.quantity)) * self.scale,
+            Routing::Mixed(_) | Routing::Sent(_) => (reading - actor.drift(&self.site, quantity)) * self.scale,
             Routing::Raw(_) => reading,
         }
     }
@@ -125,16 +131,39 @@ impl Pickup {
 
     /// Takes the reading of one step. Returns false, and takes silence, if it is not finite.
     pub(super) fn listen(&mut self, actor: &dyn Actor) -> bool {
-        if self.placed_at < self.glides.end() && self.placed_at != self.taken_to {
-            self.place(actor, self.taken_to);
-        }
+        self.travel(actor);
         if self.offset != 0.0 {
             self.offset *= if self.offset.abs() > 1e-20 { self.offset_decay } else { 0.0 };
         }
         let reading = self.read(actor) + self.offset;
         // The mean of two steps is the velocity at this sample, and the one that forces do work on.
-        let sample = if self.quantity == Quantity::Velocity { 0.5 * (reading + self.last_reading) } else { reading };
+        let sample = if self.reads_velocity() { 0.5 * (reading + self.last_reading) } else { reading };
         self.last_reading = reading;
+        self.take(sample)
+    }
+
+    /// [`Self::listen`] in a room, where this is the pressure and its slope.
+    pub(super) fn hear(&mut self, room: &Room, sound: [f64; 4]) -> bool {
+        self.travel(room);
+        if let Sense::Air(microphone) = &mut self.sense {
+            self.last_reading = microphone.hear(room, sound) * self.scale;
+        }
+        self.take(self.last_reading)
+    }
+
+    #[inline(always)]
+    fn travel(&mut self, actor: &dyn Actor) {
+        if self.placed_at < self.glides.end() && self.placed_at != self.taken_to {
+            self.place(actor, self.taken_to);
+        }
+    }
+
+    fn reads_velocity(&self) -> bool {
+        matches!(self.sense, Sense::Motion(Quantity::Velocity))
+    }
+
+    #[inline(always)]
+    fn take(&mut self, sample: f64) -> bool {
         // The filter can overshoot, but not by this much.
         let finite = (16.0 * sample as f32).is_finite();
         self.resampler.take(if finite { sample } else { 0.0 }, |sample| {
@@ -152,7 +181,7 @@ impl Pickup {
     }
 
     fn is_held_off_zero(&self) -> bool {
-        self.quantity == Quantity::Displacement && self.last_reading != 0.0
+        !self.reads_velocity() && self.last_reading != 0.0
     }
 
     /// Whether it must be mixed from this sample on, though its actor sleeps.
@@ -163,6 +192,9 @@ impl Pickup {
     pub(super) fn forget(&mut self) {
         (self.last_reading, self.offset) = (0.0, 0.0);
         self.resampler.forget();
+        if let Sense::Air(microphone) = &mut self.sense {
+            microphone.forget();
+        }
     }
 
     /// Also drops what it took ahead of the sample `now`.
@@ -206,10 +238,12 @@ impl Pickup {
     /// The two channels that it lies between, and its gain in each.
     fn shares(&self, channel: f64, time: u64, channels: usize) -> [(usize, f32); 2] {
         let presence = ease(self.life.presence(time));
-        if let Routing::Raw(channel) = self.routing {
-            return [(channel % channels, presence as f32), (0, 0.0)];
-        }
-        let (lower, (upper_share, lower_share)) = (channel as usize, (channel.fract() * FRAC_PI_2).sin_cos());
+        let shift = match self.routing {
+            Routing::Raw(channel) => return [(channel % channels, presence as f32), (0, 0.0)],
+            Routing::Mixed(shift) => shift,
+            Routing::Sent(_) => 0,
+        };
+        let (lower, (upper_share, lower_share)) = (channel as usize + shift, (channel.fract() * FRAC_PI_2).sin_cos());
         [(lower + channels - 1, lower_share), (lower, upper_share)]
             .map(|(channel, share)| (channel % channels, (share * self.gain * presence) as f32))
     }

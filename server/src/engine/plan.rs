@@ -4,7 +4,7 @@
 use thrum_modules::Body;
 
 use super::island::Index;
-use super::{Feed, Hand, Id, Island, Layout, Link, Member, Pickup, Player, Span};
+use super::{Embed, Feed, Hand, Id, Island, Layout, Link, Member, Pickup, Player, Span};
 
 /// The least work beside the dearest island's, in nanoseconds for a sample and for a span, that repays
 /// waking other threads and the risk of waiting for one.
@@ -13,6 +13,7 @@ const WORTH_SHARING: (f64, f64) = (1500.0, 60_000.0);
 pub(crate) enum Part {
     Module(Body, Box<Member>),
     Link(Box<Link>),
+    Embed(Box<Embed>),
     Player(Box<Player>),
     Feed(Box<Feed>),
     Pickup(Box<Pickup>),
@@ -37,8 +38,8 @@ pub(crate) struct Plan {
     waves: Vec<usize>,
     /// The islands in which a send closes a loop.
     looped: Vec<usize>,
-    /// The most samples in any island's tick.
-    longest_tick: usize,
+    /// The most samples in any island's beat.
+    longest_beat: usize,
     /// The islands of a wave and their places, while threads work on them.
     queue: Vec<(usize, Box<Island>)>,
     /// The islands that are taken over whole, as their places in this plan and in the old one.
@@ -67,7 +68,7 @@ impl Plan {
         self.waves.truncate(wave);
         self.waves.push(island + 1);
         self.looped.extend((!layout.loops.is_empty()).then_some(island));
-        self.longest_tick = self.longest_tick.max(layout.rate().ratio().1);
+        self.longest_beat = self.longest_beat.max(layout.beat());
     }
 
     /// Completes the plan with the parts that the old one lacks.
@@ -81,9 +82,9 @@ impl Plan {
         Self { heirs, queue: Vec::with_capacity(self.islands.len()), ..self }
     }
 
-    /// The samples from `now` until it can take over from `old`: no actor may be halfway through a tick.
+    /// The samples from `now` until it can take over from `old`: no actor may be halfway through a beat.
     pub(super) fn wait_after(&self, old: &Self, now: u64) -> u64 {
-        now.next_multiple_of(self.longest_tick.max(old.longest_tick).max(1) as u64) - now
+        now.next_multiple_of(self.longest_beat.max(old.longest_beat).max(1) as u64) - now
     }
 
     /// Moves in every part of `old` that lives on. The rest stay there, to be dropped with it.

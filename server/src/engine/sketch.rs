@@ -8,14 +8,14 @@ use super::{Id, Plan};
 /// The points that may be read for each frame of sound.
 const POINTS_PER_FRAME: usize = 3;
 
-/// One module's displacement at one moment.
+/// One module's displacement at one moment, or the pressure in a slice of a room.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Picture {
     id: Id,
     pub name: String,
-    pub columns: u8,
-    pub rows: u8,
-    /// Row by row, as shares of full scale. Empty for a module at rest.
+    pub columns: usize,
+    pub rows: usize,
+    /// Row by row, as shares of full scale, and NaN where a room has no air. Empty for a module at rest.
     pub values: Vec<f32>,
 }
 
@@ -27,12 +27,26 @@ impl Picture {
             Outline::Line => (49, 1),
             Outline::Rectangle => (24, 18),
             Outline::Disc => (21, 21),
+            Outline::Volume => (48, 40),
         };
-        Self { id, name, columns, rows, values: Vec::with_capacity(usize::from(columns) * usize::from(rows)) }
+        Self::of_size(id, name, [columns, rows])
+    }
+
+    pub(crate) fn of_size(id: Id, name: String, [columns, rows]: [usize; 2]) -> Self {
+        Self { id, name, columns, rows, values: Vec::with_capacity(columns * rows) }
+    }
+
+    /// Draws it if its module is there, and wanted, which may depend on whether that is awake.
+    pub(super) fn draw_from(&mut self, plan: &mut Plan, wanted: impl FnOnce(bool) -> bool) {
+        plan.with(self.id, |island, index| {
+            if let Some(actor) = island.actor(index).filter(|_| wanted(island.is_awake())) {
+                self.draw(actor);
+            }
+        });
     }
 
     fn draw(&mut self, actor: &dyn Actor) {
-        let (columns, rows) = (usize::from(self.columns), usize::from(self.rows));
+        let (columns, rows) = (self.columns, self.rows);
         self.values.resize(columns * rows, 0.0);
         for (row, values) in self.values.chunks_mut(columns).enumerate() {
             actor.trace(row as f64 / (rows.max(2) - 1) as f64, values);
@@ -60,7 +74,7 @@ impl Sketch {
         let allowance = frames * POINTS_PER_FRAME;
         while self.owed < allowance {
             let Some(picture) = self.pictures.get_mut(self.drawn) else { return true };
-            plan.with(picture.id, |island, index| island.moving_actor(index).into_iter().for_each(|a| picture.draw(a)));
+            picture.draw_from(plan, |is_awake| is_awake);
             self.owed += picture.values.len() + 1;
             self.drawn += 1;
         }

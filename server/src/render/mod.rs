@@ -1,5 +1,7 @@
 //! Playing a score with no clock: the same scene and engine as live, pulled as fast as they go.
 
+mod draft;
+mod pictures;
 mod piece;
 mod trial;
 mod writer;

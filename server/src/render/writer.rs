@@ -1,15 +1,14 @@
-//! Writing a render to its files. Each is written beside its place and moved there when whole, so a
-//! failure leaves what was there before.
+//! Writing a render to its files.
 
-use std::fs::File;
-use std::io::{BufWriter, Write};
-use std::path::{Path, PathBuf};
+use std::io::Write;
+use std::path::Path;
 
 use anyhow::{Context, ensure};
 use hound::WavWriter;
-use tempfile::NamedTempFile;
 
 use super::Renderer;
+use super::draft::Draft;
+use super::pictures::Album;
 use crate::wav;
 
 /// The samples between two rows of the energy balance.
@@ -18,6 +17,8 @@ const ENERGY_ROW: u64 = 32;
 pub(crate) struct Sinks<'a> {
     pub sound: &'a Path,
     pub energy: Option<&'a Path>,
+    /// A folder for pictures of the rooms, and how many to take of each.
+    pub pictures: Option<(&'a Path, u64)>,
 }
 
 /// The length of a render, from a user's text.
@@ -51,13 +52,15 @@ pub(crate) fn write(
     if let Some((draft, file)) = &mut energy {
         writeln!(file, "time,stored,lost,supplied\n0,0,0,0").with_context(|| draft.failure())?;
     }
+    let mut album = sinks.pictures.map(|(folder, count)| Album::new(folder, count, frames)).transpose()?;
 
     // The limiter's look-ahead is cut from the start, so that each event is at its own time in the file.
     let latency = renderer.latency() as u64;
     let (mut buffer, mut done) = (vec![0.0; block * channels], 0);
     while done < frames + latency {
         let to_row = if energy.is_some() { ENERGY_ROW - done % ENERGY_ROW } else { u64::MAX };
-        let count = (block as u64).min(frames + latency - done).min(to_row);
+        let to_picture = album.as_ref().and_then(Album::due).map_or(u64::MAX, |due| due - done);
+        let count = (block as u64).min(frames + latency - done).min(to_row).min(to_picture);
         let samples = &mut buffer[..count as usize * channels];
         renderer.fill(samples)?;
         for &sample in samples.iter().skip(latency.saturating_sub(done) as usize * channels) {
@@ -69,9 +72,13 @@ pub(crate) fn write(
             writeln!(file, "{time},{:e},{:e},{:e}", row.stored, row.lost, row.supplied)
                 .with_context(|| draft.failure())?;
         }
+        if let Some(album) = album.as_mut().filter(|_| count == to_picture) {
+            album.take(renderer)?;
+        }
         on_progress(done as f64 / (frames + latency) as f64);
     }
     renderer.finish();
+    renderer.notices.extend(album.and_then(Album::warning));
 
     sound.finalize().with_context(|| sound_draft.failure())?;
     if let Some((draft, mut file)) = energy {
@@ -79,41 +86,4 @@ pub(crate) fn write(
         draft.publish()?;
     }
     sound_draft.publish()
-}
-
-struct Draft {
-    path: PathBuf,
-    /// Absent for a device such as `/dev/null`, which must be written to and not replaced.
-    file: Option<NamedTempFile>,
-}
-
-impl Draft {
-    fn new(path: &Path) -> anyhow::Result<(Self, BufWriter<File>)> {
-        let mut draft = Self { path: path.canonicalize().unwrap_or_else(|_| path.to_owned()), file: None };
-        let file = draft.open().with_context(|| draft.failure())?;
-        Ok((draft, BufWriter::with_capacity(1 << 16, file)))
-    }
-
-    fn open(&mut self) -> std::io::Result<File> {
-        if self.path.metadata().is_ok_and(|metadata| !metadata.is_file()) {
-            return File::options().write(true).open(&self.path);
-        }
-        let folder = self.path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        folder.metadata()?;
-        let create = |path: &Path| File::options().write(true).create_new(true).open(path);
-        self.file.insert(tempfile::Builder::new().prefix(".thrum-").make_in(folder, create)?).as_file().try_clone()
-    }
-
-    fn failure(&self) -> String {
-        format!("cannot write {}", self.path.display())
-    }
-
-    fn publish(self) -> anyhow::Result<()> {
-        let failure = self.failure();
-        if let (Some(file), Ok(old)) = (&self.file, self.path.metadata()) {
-            file.as_file().set_permissions(old.permissions()).context(failure.clone())?;
-        }
-        self.file.map(|file| file.persist(&self.path).map_err(|error| error.error)).transpose().context(failure)?;
-        Ok(())
-    }
 }

@@ -1,13 +1,15 @@
 //! What each object costs on this machine, and what in a scene deserves a word of warning.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use thrum_modules::{Design, Gesture, MODULE_TYPES, Rate, Setup};
+use thrum_modules::{Actor, Design, Gesture, MODULE_TYPES, Queue, Rate, RoomDesign, Setup};
 use thrum_protocol::{Cue, Params, quote};
 
 use super::Scene;
 use super::object::{Body, Object};
+use super::purpose::highest_rate;
 use crate::engine::{JOINT_COST, SIGNAL_COST, without_denormals};
 
 /// A module is timed in so many bouts of at least this long, and the quickest counts.
@@ -21,7 +23,32 @@ pub(crate) struct Cost {
     pub bytes: usize,
     /// The share of one core that it takes while it sounds.
     pub load: f64,
+    pub air: Option<AirCost>,
 }
+
+/// What there is to know of a room.
+pub(crate) struct AirCost {
+    room: Arc<Object>,
+    /// How many times slower than a desktop this machine steps it.
+    pace: f64,
+    /// Whether a trial leaves it out.
+    pub is_left_out: bool,
+}
+
+impl AirCost {
+    pub(crate) fn design(&self) -> Option<&RoomDesign> {
+        self.room.air()
+    }
+
+    /// The highest rate at which it takes at most so many of this machine's cores.
+    pub(crate) fn highest_rate(&self, cores: f64) -> Option<Rate> {
+        highest_rate(self.design()?, self.pace, cores)
+    }
+}
+
+/// In nanoseconds: a microphone in each step of a room, and a node beside a surface in each step of either.
+const MICROPHONE_COST: f64 = 150.0;
+const NEIGHBOUR_COST: f64 = 10.0;
 
 impl Scene {
     /// What each object costs, oldest first. Modules are timed. The rest cost so little that they have
@@ -36,10 +63,31 @@ impl Scene {
         let string = Params::new(&string.schema, "", &[]).and_then(|params| (string.design)(&params, &setup));
         let pace = string.map_or(1e-9, |design| step_seconds(&*design, &setup) / design.build(0).cost());
         let mut timings = HashMap::new();
-        let mut cost = |object: &Object| {
-            let (rate, last_target) = (Rate::of(&object.params), object.targets().last());
+        let mut cost = |object: &Arc<Object>| {
+            let (rate, last_target) = (object.rate(), object.targets().last());
+            let air = object.air().map(|design| AirCost {
+                room: object.clone(),
+                pace: room_pace(
+                    design,
+                    self.model.attached_to(&object.name).iter().any(|other| other.immersion().is_some()),
+                ),
+                is_left_out: self.model.purpose.leaves_out(design),
+            });
+            let targets = || object.targets().filter_map(|name| self.model.object(name));
+            let air_steps: f64 = targets().filter_map(|target| Some(target.air()?.rate().value())).sum();
             let tick = ticks.get(last_target.unwrap_or(&object.name)).copied().unwrap_or(rate);
             let seconds = match &object.body {
+                Body::Module(design) if let (Some(room), Some(air)) = (design.air(), &air) => {
+                    air.pace * room.load(rate).unwrap_or_default() / setup.samplerate
+                }
+                Body::Embed(immersion) => {
+                    pace * NEIGHBOUR_COST
+                        * immersion.nodes() as f64
+                        * targets().map(|end| end.rate().value()).sum::<f64>()
+                }
+                Body::Input(_) | Body::Output if air_steps > 0.0 => {
+                    pace * MICROPHONE_COST * air_steps * object.width() as f64
+                }
                 Body::Module(design) => {
                     // Modules within a few percent of one size are timed once.
                     let size = (16.0 * (object.cells() as f64).ln()) as u32;
@@ -53,9 +101,9 @@ impl Scene {
                 Body::Midi => 0.0,
             };
             let (name, load) = (object.name.clone(), seconds * setup.samplerate);
-            Cost { name, kind: object.kind(), cells: object.cells(), bytes: object.bytes(), load }
+            Cost { name, kind: object.kind(), cells: object.cells(), bytes: object.bytes(), load, air }
         };
-        self.model.in_order().into_iter().map(|object| cost(object)).collect()
+        self.model.in_order().into_iter().map(&mut cost).collect()
     }
 
     /// A warning for each island whose ticks a slow module makes longer than a sample.
@@ -97,11 +145,27 @@ fn step_seconds(design: &dyn Design, setup: &Setup) -> f64 {
     let (mut bodies, strike) = ([design.build(0)], design.excitation(Gesture::Strike));
     let site = bodies[0].site(strike.point);
     bodies[0].push(&[site], &[strike.force]);
+    seconds_for(|| thrum_modules::Body::step_all(&mut bodies, &[], &mut [], setup))
+}
+
+/// How many times its estimate a piece of a room takes. With a surface in it, it steps one step at a time.
+fn room_pace(design: &RoomDesign, stepwise: bool) -> f64 {
+    let (mut room, mut queue, mut steps) = (design.sample(), Queue::new(0, [0; 2]), 0);
+    let seconds = seconds_for(|| {
+        while !queue.is_full() && (queue.steps() == 0 || !stepwise) {
+            queue.add_step(&room);
+        }
+        steps = queue.run(&mut room, None);
+    });
+    1e9 * seconds / (steps as f64 * room.cost())
+}
+
+fn seconds_for(mut work: impl FnMut()) -> f64 {
     let (mut steps, mut bouts, mut quickest) = (1, 0, f64::INFINITY);
     without_denormals(|| {
         while bouts < BOUTS {
             let began = Instant::now();
-            (0..steps).for_each(|_| thrum_modules::Body::step_all(&mut bodies, &[], &mut [], setup));
+            (0..steps).for_each(|_| work());
             if began.elapsed() < BOUT {
                 steps *= 4;
             } else {

@@ -3,13 +3,14 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use thrum_modules::Setup;
-use thrum_protocol::{Class, Command, Cue, Entry, Error, Patch, Setting, Value, check_name};
+use thrum_protocol::{Class, Command, Cue, Entry, Error, Patch, Pattern, Setting, Value, check_name};
 
-use super::Scene;
 use super::gesture::Gestures;
 use super::model::{MOST_CHANNELS, Model};
 use super::object::Body;
 use super::resolve::Step;
+use super::vocabulary::OUTPUT;
+use super::{Scene, hearing};
 use crate::media::Media;
 
 impl Scene {
@@ -113,23 +114,13 @@ impl Scene {
 
     /// The patch's `channels`, or else the highest that its outputs use, and at least two.
     pub(crate) fn channels_for(patch: &Patch) -> usize {
-        let outputs = outputs(patch);
-        let settings = commands(patch).flat_map(|command| match command {
-            Command::Define { class: Class::Output, settings, .. } => &settings[..],
-            Command::Set { name, settings, .. } if outputs.contains(&**name) || check_name(name).is_err() => settings,
-            _ => &[],
-        });
-        let channels = settings.filter(|setting| setting.key == "channel").filter_map(|setting| match &setting.value {
-            Value::Number(number) => Some(*number),
-            Value::Text(text) => text.parse().ok(),
-            Value::Bool(_) | Value::List(_) => None,
-        });
+        let channels = outputs(patch).into_values().map(|(channel, width)| channel + (width - 1) as f64);
         patch.channels.unwrap_or_else(|| channels.fold(2.0, f64::max).ceil() as usize).min(MOST_CHANNELS)
     }
 
-    /// One channel for each output that the patch or its score makes, or two for the default pickups.
+    /// The channels of each output that the patch or its score makes, or two for the default pickups.
     pub(crate) fn raw_channels_for(patch: &Patch) -> usize {
-        Some(outputs(patch).len()).filter(|&count| count > 0).unwrap_or(2)
+        Some(outputs(patch).values().map(|output| output.1).sum()).filter(|&count| count > 0).unwrap_or(2)
     }
 }
 
@@ -157,11 +148,33 @@ fn commands(patch: &Patch) -> impl Iterator<Item = &Command> {
     patch.objects.iter().map(|entry| &entry.command).chain(patch.score.iter().map(|cue| &cue.command))
 }
 
-fn outputs(patch: &Patch) -> BTreeSet<&str> {
-    commands(patch)
-        .filter(|command| matches!(command, Command::Define { class: Class::Output, .. }))
-        .filter_map(Command::name)
-        .collect()
+/// Each output's highest `channel`, and the most channels that it takes.
+fn outputs(patch: &Patch) -> BTreeMap<&str, (f64, usize)> {
+    let mut outputs = BTreeMap::new();
+    for command in commands(patch) {
+        let (Command::Define { class: Class::Output, name, settings, .. } | Command::Set { name, settings, .. }) =
+            command
+        else {
+            continue;
+        };
+        if matches!(command, Command::Define { .. }) {
+            outputs.entry(&**name).or_insert((1.0, 1));
+        }
+        let value =
+            |key: &str| OUTPUT.key(key).ok()?.check(&settings.iter().find(|setting| setting.key == key)?.value).ok();
+        let channel = value("channel").and_then(|value| value.to_number().ok()).unwrap_or(1.0);
+        let width = if let Some(Value::Text(pattern)) = value("pattern") { hearing::width(Some(&pattern)) } else { 1 };
+        let widen = |output: &mut (f64, usize)| *output = (channel.max(output.0), width.max(output.1));
+        match outputs.get_mut(&**name) {
+            Some(output) => widen(output),
+            None if (channel, width) == (1.0, 1) => {}
+            None => {
+                let Ok(pattern) = Pattern::new(name) else { continue };
+                outputs.iter_mut().filter(|(name, _)| pattern.matches(name)).for_each(|(_, output)| widen(output));
+            }
+        }
+    }
+    outputs
 }
 
 /// The same command for objects whose names all begin with `prefix`.

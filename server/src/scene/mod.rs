@@ -6,12 +6,14 @@
 mod costs;
 mod files;
 mod gesture;
+mod hearing;
 mod midi;
 mod model;
 mod object;
 mod planner;
 mod playing;
 mod post;
+mod purpose;
 mod resolve;
 mod sounds;
 mod stage;
@@ -26,6 +28,7 @@ use self::gesture::Gestures;
 use self::midi::Listeners;
 pub(crate) use self::model::MOST_CHANNELS;
 use self::model::Model;
+pub(crate) use self::purpose::{Purpose, SAFE_LOAD, gain_of};
 use self::resolve::Step;
 use self::stage::Stage;
 pub(crate) use self::vocabulary::topics;
@@ -42,11 +45,13 @@ pub(crate) struct Options {
     pub lossless: bool,
     /// Keeps the energy balance, in f64.
     pub metered: bool,
+    pub purpose: Purpose,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { samplerate: 48_000.0, channels: 2, inputs: 0, raw: false, lossless: false, metered: false }
+        let (raw, lossless, metered, purpose) = Default::default();
+        Self { samplerate: 48_000.0, channels: 2, inputs: 0, raw, lossless, metered, purpose }
     }
 }
 
@@ -77,10 +82,9 @@ impl Scene {
         let setup = Setup::new(options.samplerate).lossless(options.lossless).metered(options.metered);
         let (engine, rings) = Engine::new(setup, options.channels, options.inputs, options.raw);
         let stage = Stage::new(options, setup, rings);
-        (
-            Self { model: Model::new(setup), stage, gestures: Gestures::default(), listeners: Listeners::default() },
-            engine,
-        )
+        let mut model = Model::new(setup);
+        model.purpose = options.purpose;
+        (Self { model, stage, gestures: Gestures::default(), listeners: Listeners::default() }, engine)
     }
 
     /// Carries out a command at the sample `at`, or at once if that is past. A failure changes nothing.

@@ -5,22 +5,23 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Bound;
 use std::sync::Arc;
 
-use thrum_modules::Setup;
+use thrum_modules::{MOST_BYTES, Setup};
 use thrum_protocol::{Class, Error, Pattern, did_you_mean, quote};
 
 use super::object::Object;
+use super::purpose::Purpose;
 use super::resolve::{Step, about};
 use super::sounds::Sounds;
 
 pub(crate) const MOST_CHANNELS: usize = 128;
 const MOST_OBJECTS: usize = 20_000;
-const MOST_BYTES: usize = 4 << 30;
 /// The solver sets aside room for every pair of connections on a module.
 const MOST_CONNECTIONS_ON_ONE: usize = 1_000;
 
 #[derive(Clone)]
 pub(super) struct Model {
     pub setup: Setup,
+    pub purpose: Purpose,
     pub sounds: Sounds,
     objects: BTreeMap<String, Arc<Object>>,
     /// For each object, what is attached to it.
@@ -34,6 +35,7 @@ impl Model {
     pub(super) fn new(setup: Setup) -> Self {
         Self {
             setup,
+            purpose: Purpose::default(),
             sounds: Sounds::default(),
             objects: BTreeMap::new(),
             attached: BTreeMap::new(),
@@ -107,6 +109,9 @@ impl Model {
             if bytes > MOST_BYTES {
                 return refuse(format!("the scene would need {} MB; allowed: {} MB", bytes >> 20, MOST_BYTES >> 20));
             }
+            if let Some(text) = object.air().and_then(|room| self.purpose.refusal(room)) {
+                return refuse(text);
+            }
             for target in object.targets().filter(|_| is_joint(object.class())) {
                 let count = joining.entry(target).or_insert_with(|| {
                     self.attached.get(target).map_or(0, |set| set.iter().filter(|(class, _)| is_joint(*class)).count())
@@ -124,7 +129,10 @@ impl Model {
     pub(super) fn commit(&mut self, step: &Step) -> Option<Arc<Object>> {
         let (old, new) = match step {
             Step::Put { object, attached, .. } => {
-                self.objects.extend(attached.iter().map(|other| (other.name.clone(), other.clone())));
+                for other in attached {
+                    let old = self.objects.insert(other.name.clone(), other.clone());
+                    self.bytes = self.bytes + other.bytes() - old.map_or(0, |old| old.bytes());
+                }
                 (self.objects.insert(object.name.clone(), object.clone()), Some(object))
             }
             Step::Remove(name) => {

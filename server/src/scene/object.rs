@@ -1,6 +1,8 @@
 //! One named object, with its keys checked.
 
-use thrum_modules::{ConnectionType, Design, Gesture, Knobs, PlayerType, Point, Rate};
+use std::sync::Arc;
+
+use thrum_modules::{ConnectionType, Design, Gesture, Immersion, Knobs, PlayerType, Point, Rate, RoomDesign};
 use thrum_protocol::{Class, Command, Kind, Params, Setting, Value};
 
 use super::sounds::Signal;
@@ -13,6 +15,7 @@ pub(super) enum Body {
     Module(Box<dyn Design>),
     Player(&'static PlayerType),
     Connection(&'static ConnectionType),
+    Embed(Arc<Immersion>),
     /// With its delay in whole samples.
     Send(usize),
     /// With the sound that it plays, unless it takes a channel.
@@ -35,7 +38,7 @@ impl Object {
     pub(super) fn class(&self) -> Class {
         match self.body {
             Body::Module(_) | Body::Player(_) => Class::Module,
-            Body::Connection(_) | Body::Send(_) => Class::Connection,
+            Body::Connection(_) | Body::Embed(_) | Body::Send(_) => Class::Connection,
             Body::Input(_) => Class::Input,
             Body::Output => Class::Output,
             Body::Midi => Class::Midi,
@@ -59,9 +62,26 @@ impl Object {
         if let Body::Module(design) = &self.body { Some(&**design) } else { None }
     }
 
+    pub(super) fn air(&self) -> Option<&RoomDesign> {
+        self.design()?.air()
+    }
+
+    pub(super) fn immersion(&self) -> Option<&Arc<Immersion>> {
+        if let Body::Embed(immersion) = &self.body { Some(immersion) } else { None }
+    }
+
+    pub(super) fn rate(&self) -> Rate {
+        self.air().map_or_else(|| Rate::of(&self.params), RoomDesign::rate)
+    }
+
+    /// How many channels an output takes.
+    pub(super) fn width(&self) -> usize {
+        super::hearing::width(self.params.word("pattern"))
+    }
+
     /// What a module cannot change by a glide.
     pub(super) fn form(&self) -> Option<(&'static str, usize, Rate)> {
-        Some((self.kind(), self.design()?.form(), Rate::of(&self.params)))
+        Some((self.kind(), self.design()?.form(), self.rate()))
     }
 
     /// The value of a key, given or derived.
@@ -77,7 +97,8 @@ impl Object {
 
     /// Every key that has a value.
     pub(super) fn values(&self) -> impl Iterator<Item = Setting> {
-        self.params.schema().keys.iter().filter_map(|key| Some(Setting::new(key.name, self.value(key.name)?)))
+        let keys = self.params.schema().keys.iter();
+        keys.filter_map(|key| Some(Setting::new(key.name, self.value(key.name)?))).chain(self.params.dotted())
     }
 
     /// The names of the objects that it is attached to.
@@ -101,12 +122,13 @@ impl Object {
             Body::Send(_) => self.knobs_of(&Feed::SEND_KEYS),
             Body::Input(_) => self.knobs_of(&Feed::KEYS),
             Body::Output => self.knobs_of(&Pickup::KEYS),
-            Body::Midi => Knobs::default(),
+            Body::Embed(_) | Body::Midi => Knobs::default(),
         }
     }
 
     pub(super) fn knobs_of(&self, keys: &[&'static str]) -> Knobs {
-        let mut knobs = Knobs::of_keys(&self.params, keys.iter().copied());
+        let keys = keys.iter().map(|&key| if key == "force" && self.value("flow").is_some() { "flow" } else { key });
+        let mut knobs = Knobs::of_keys(&self.params, keys.clone());
         knobs.values.iter_mut().zip(keys).for_each(|(value, key)| *value = self.number(key));
         knobs
     }
@@ -117,7 +139,7 @@ impl Object {
 
     /// A rough measure of its cost, in cells for each sample. Any object is worth some.
     pub(super) fn work(&self) -> usize {
-        ((self.cells() + 100) as f64 * Rate::of(&self.params).value()) as usize
+        ((self.cells() + 100) as f64 * self.rate().value()) as usize
     }
 
     /// The least room that holds a module's grid, or a send's delay.
@@ -143,8 +165,9 @@ impl Object {
             Body::Player(_) => size_of::<Player>() + JOINT_BYTES,
             Body::Send(_) => size_of::<Pickup>() + size_of::<Feed>() + size_of::<f32>() * self.room(),
             Body::Connection(_) => size_of::<Link>() + JOINT_BYTES,
+            Body::Embed(immersion) => immersion.bytes(),
             Body::Input(signal) => size_of::<Feed>() + signal.as_deref().map_or(0, size_of_val),
-            Body::Output => size_of::<Pickup>(),
+            Body::Output => self.width() * size_of::<Pickup>(),
             Body::Midi => size_of::<Self>(),
         }
     }

@@ -8,20 +8,26 @@ use thrum_protocol::{Class, Error, Params, Schema, Setting};
 use super::model::Model;
 use super::object::{Body, Object, point_keys};
 use super::resolve::{Pace, Step, about, changed, check_point};
-use super::vocabulary::{DAMP_SECONDS, NOTE};
+use super::vocabulary::{DAMP_SECONDS, NOTE, check_strength};
 use crate::engine::Stroke;
 
 impl Model {
     /// The modules that a name or pattern picks, players among them.
     pub(super) fn pick_modules(&self, name: &str) -> Result<Vec<&Arc<Object>>, Error> {
-        keep(self.pick(name)?, |object| object.class() == Class::Module, "only a module can be played or damped")
+        let refusal = || Error::new("only a module can be played or damped");
+        keep(self.pick(name)?, |object| (object.class() == Class::Module).then_some(()).ok_or_else(refusal))
     }
 
     /// Those of them that can take a stroke with these keys.
     pub(super) fn pick_struck(&self, name: &str, params: &Params) -> Result<Vec<&Arc<Object>>, Error> {
-        let shaped = params.given("force") || params.given("duration");
+        let shaped = ["force", "flow", "duration"].iter().any(|key| params.given(key));
         let refusal = "a player's stroke has no force or duration; give amp, or set its keys";
-        keep(self.pick_modules(name)?, |object| !shaped || object.design().is_some(), refusal)
+        let fits = |object: &Object| match object.design() {
+            Some(design) => check_strength(params, design),
+            None if shaped => Err(Error::new(refusal)),
+            None => Ok(()),
+        };
+        keep(self.pick_modules(name)?, fits)
     }
 
     pub(super) fn blows(
@@ -46,7 +52,8 @@ impl Model {
                 object = self.change(&object, set)?;
                 steps.push(changed(object.clone(), set, Pace::Note));
             }
-            if !pitch.is_empty() {
+            // A room has no pitch, so any note is a clap.
+            if !pitch.is_empty() && object.air().is_none() {
                 let tuned = self.change(self.sounding(&object), &pitch)?;
                 steps.push(changed(tuned.clone(), &pitch, Pace::Note));
                 steps.extend(voiced(&object, &tuned).map(|hammer| changed(hammer, &[], Pace::Note)));
@@ -72,7 +79,7 @@ impl Model {
     /// A force of zero is no blow at all.
     fn blow(&self, object: &Object, gesture: Gesture, params: &Params) -> Result<Option<Step>, Error> {
         let (keys, sounding) = (point_keys("target"), self.sounding(object));
-        let [force, duration] = ["force", "duration"].map(|key| params.optional(key));
+        let (force, duration) = (params.optional("force").or(params.optional("flow")), params.optional("duration"));
         let stroke =
             Stroke { gesture, point: keys.map(|key| params.optional(key)), force, duration, amp: params.number("amp") };
         if let Some(design) = sounding.design() {
@@ -94,11 +101,10 @@ fn voiced(player: &Object, tuned: &Object) -> Option<Arc<Object>> {
 }
 
 /// Those of the picked objects that suit a verb. If none does, the first is refused.
-fn keep<'a>(
-    picked: Vec<&'a Arc<Object>>,
-    suits: impl Fn(&Object) -> bool,
-    refusal: &str,
-) -> Result<Vec<&'a Arc<Object>>, Error> {
-    let kept: Vec<_> = picked.iter().copied().filter(|object| suits(object)).collect();
-    if kept.is_empty() { Err(about(Error::new(refusal), &picked[0].params, &picked[0].name)) } else { Ok(kept) }
+fn keep(picked: Vec<&Arc<Object>>, suits: impl Fn(&Object) -> Result<(), Error>) -> Result<Vec<&Arc<Object>>, Error> {
+    let kept: Vec<_> = picked.iter().copied().filter(|object| suits(object).is_ok()).collect();
+    if kept.is_empty() {
+        suits(picked[0]).map_err(|error| about(error, &picked[0].params, &picked[0].name))?;
+    }
+    Ok(kept)
 }

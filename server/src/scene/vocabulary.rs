@@ -1,10 +1,11 @@
 //! The keys of inputs, outputs and the verbs that play.
 
-use thrum_modules::{CONNECTION_TYPES, MODULE_TYPES, PLAYER_TYPES};
+use thrum_modules::{CONNECTION_TYPES, Design, EMBED, MODULE_TYPES, PLAYER_TYPES};
 use thrum_protocol::describe::Topic;
-use thrum_protocol::{Class, Key, Kind, Schema};
+use thrum_protocol::{Class, Error, Key, Kind, Params, Schema};
 
 use super::gesture::GESTURE;
+use super::hearing::{AZIMUTH, ELEVATION, PATTERN, QUANTITY};
 use super::midi::MIDI;
 
 const fn place(name: &'static str, help: &'static str) -> Key {
@@ -17,18 +18,23 @@ pub(super) const Z: Key = place("z", "Where, up the height");
 const AMP: Key =
     Key::number("amp", "", "Scales the force, or a player's velocity").range(-1e6, 1e6).useful(0.0, 2.0).default(1.0);
 
-const QUANTITY: Key = Key::choice("quantity", "What it reads; displacement is darker", &["velocity", "displacement"])
-    .default_word("velocity");
+pub(super) const FORCE_OR_FLOW: (&str, &str) = ("force", "flow");
+
 const FORCE: Key = Key::number("force", "N", "The force at full scale")
     .range(0.0, 1e9)
     .useful(0.001, 100.0)
     .log()
     .derived("a fifth of the module's default strike");
+const FLOW: Key = Key::number("flow", "m³/s", "In a room, in place of force: the volume velocity at full scale")
+    .range(0.0, 1e9)
+    .useful(1e-5, 0.1)
+    .log()
+    .derived("a fifth of the room's default strike");
 
-pub(super) static SEND: Schema = Schema::new(
-    "send",
-    "Carries the motion of a to b as a force, one way, as a pickup and a driver would",
-    &[
+pub(super) static SEND: Schema = Schema {
+    name: "send",
+    help: "Carries the motion of a to b as a force, one way, as a pickup and a driver would",
+    keys: &[
         Key::name("a", "The module that it listens to").required(),
         place("ax", "Where it listens, along the length"),
         place("ay", "Where it listens, across the width"),
@@ -51,8 +57,11 @@ pub(super) static SEND: Schema = Schema::new(
             .useful(0.0, 20.0)
             .default(0.0),
         FORCE,
+        FLOW,
     ],
-);
+    either: &[FORCE_OR_FLOW],
+    presets: &[],
+};
 
 pub(super) static INPUT: Schema = Schema {
     name: "input",
@@ -71,8 +80,9 @@ pub(super) static INPUT: Schema = Schema {
             .derived("the mean of them all"),
         Key::switch("loop", "Whether the file starts again when it ends"),
         FORCE,
+        FLOW,
     ],
-    either: &[("channel", "file")],
+    either: &[("channel", "file"), FORCE_OR_FLOW],
     presets: &[],
 };
 
@@ -93,6 +103,9 @@ pub(super) static OUTPUT: Schema = Schema::new(
             .range(-200.0, 120.0)
             .useful(-60.0, 12.0)
             .default(0.0),
+        PATTERN,
+        AZIMUTH,
+        ELEVATION,
     ],
 );
 
@@ -101,6 +114,10 @@ const BLOW_KEYS: &[Key] = &[
     Y,
     Z,
     Key::number("force", "N", "The peak force").range(-1e9, 1e9).useful(0.0, 20.0).derived("what peaks near −12 dBFS"),
+    Key::number("flow", "m³/s", "In a room, in place of force: the peak volume velocity")
+        .range(-1e9, 1e9)
+        .useful(0.0, 0.1)
+        .derived("what peaks near −12 dBFS"),
     Key::number("duration", "s", "How long the force lasts; shorter is brighter")
         .range(1e-6, 60.0)
         .useful(1e-4, 0.02)
@@ -109,12 +126,13 @@ const BLOW_KEYS: &[Key] = &[
     AMP,
 ];
 
-pub(super) static STRIKE: Schema = Schema::new(
-    "strike",
-    "Hits a module with a force that rises and falls, throws a hammer, or puts a bow down",
-    BLOW_KEYS,
-);
-pub(super) static PLUCK: Schema = Schema::new("pluck", "Plucks a module: the force rises, then lets go", BLOW_KEYS);
+const fn blow(name: &'static str, help: &'static str) -> Schema {
+    Schema { either: &[FORCE_OR_FLOW], ..Schema::new(name, help, BLOW_KEYS) }
+}
+
+pub(super) static STRIKE: Schema =
+    blow("strike", "Hits a module with a force that rises and falls, throws a hammer, or puts a bow down");
+pub(super) static PLUCK: Schema = blow("pluck", "Plucks a module: the force rises, then lets go");
 
 pub(super) static NOTE: Schema = Schema::new(
     "note",
@@ -148,12 +166,27 @@ pub(super) static DAMP: Schema = Schema::new(
         .default(DAMP_SECONDS)],
 );
 
+/// The key that says how hard a module is driven.
+pub(super) fn strength_key(module: &dyn Design) -> &'static str {
+    if module.air().is_some() { FORCE_OR_FLOW.1 } else { FORCE_OR_FLOW.0 }
+}
+
+/// Checks that these keys do not give the other.
+pub(super) fn check_strength(params: &Params, module: &dyn Design) -> Result<(), Error> {
+    match module.air() {
+        Some(_) if params.given("force") => Err(Error::new("a room takes flow, in m³/s, in place of force")),
+        None if params.given("flow") => Err(Error::new("only a room takes flow; give force, in newtons")),
+        _ => Ok(()),
+    }
+}
+
 /// Every type and verb, for `describe` and the reference page.
 pub(crate) fn topics() -> Vec<Topic<'static>> {
     (MODULE_TYPES.iter().map(|kind| (Some(Class::Module), &kind.schema)))
         .chain(PLAYER_TYPES.iter().map(|kind| (Some(Class::Module), &kind.schema)))
         .chain(CONNECTION_TYPES.iter().map(|kind| (Some(Class::Connection), &kind.schema)))
-        .chain([(Some(Class::Connection), &SEND), (Some(Class::Input), &INPUT), (Some(Class::Output), &OUTPUT)])
+        .chain([&SEND, &EMBED].map(|schema| (Some(Class::Connection), schema)))
+        .chain([(Some(Class::Input), &INPUT), (Some(Class::Output), &OUTPUT)])
         .chain([(Some(Class::Midi), &MIDI)])
         .chain([&STRIKE, &PLUCK, &NOTE, &GESTURE, &DAMP].map(|schema| (None, schema)))
         .collect()

@@ -7,6 +7,7 @@ use thrum_protocol::{Class, Schema, Setting, Value};
 
 use super::Scene;
 use super::object::Object;
+use crate::engine::Picture;
 
 /// The most modules in one sketch. A larger scene is drawn by turns.
 const MOST_PICTURES: usize = 256;
@@ -84,6 +85,18 @@ impl Inventory {
 impl Scene {
     pub(crate) fn inventory(&self) -> Inventory {
         Inventory(self.model.named_after("").cloned().map(Item).collect())
+    }
+
+    /// A blank picture of each room, in its own proportions, with so many points along its longer side.
+    pub(crate) fn slices(&self, points: usize) -> Vec<Picture> {
+        let blank = |room: &Arc<Object>| {
+            let [length, width] = ["length", "width"].map(|key| room.number(key));
+            // Video encoders want even sides.
+            let size = [length, width]
+                .map(|side| ((points as f64 * side / length.max(width)) as usize).max(1).next_multiple_of(2));
+            self.stage.blank_picture(&room.name, size)
+        };
+        self.model.in_order().into_iter().filter(|object| object.air().is_some()).map(blank).collect()
     }
 
     /// Asks for [`Notice::Motion`](super::Notice::Motion), of the modules whose names follow `after`. If

@@ -35,7 +35,7 @@ use crate::audio::{self, Callback, MidiReceiver, Vitals};
 use crate::folder::Folder;
 use crate::media::Library;
 use crate::net::{self, Announcement, Event, Hosts, Inbox, Sockets};
-use crate::scene::{self, Scene};
+use crate::scene::{self, Purpose, Scene};
 use crate::urgency::Urgency;
 use crate::web::{self, Board, Station, Token};
 use agenda::{Agenda, Score};
@@ -76,6 +76,7 @@ pub(crate) fn run(options: Options) -> Result<()> {
         samplerate,
         channels: format.channels,
         inputs: format.inputs,
+        purpose: Purpose::Live { threads: options.threads },
         ..Default::default()
     });
     let file = options.patch.unwrap_or(Path::new(""));

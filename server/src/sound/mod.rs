@@ -17,9 +17,6 @@ use std::sync::Arc;
 
 use self::resample::Converter;
 use self::tracks::{Fault, Tracks};
-#[cfg(test)]
-pub(crate) use crate::media::Library;
-pub(crate) use crate::media::Media as SoundFiles;
 
 /// One channel of samples, at the engine's sample rate.
 pub(crate) type Signal = Arc<[f32]>;

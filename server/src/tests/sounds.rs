@@ -9,8 +9,9 @@ use hound::{SampleFormat, WavSpec, WavWriter};
 
 use super::measure::peak;
 use super::{RATE, command, patch};
+use crate::media::{Library, Media};
 use crate::scene::{Options, Scene};
-use crate::sound::{Library, Sound, SoundFiles};
+use crate::sound::Sound;
 
 fn write(path: &Path, sample_rate: u32, channels: u16, samples: impl IntoIterator<Item = f64>) {
     let spec = WavSpec { channels, sample_rate, bits_per_sample: 32, sample_format: SampleFormat::Float };
@@ -90,7 +91,7 @@ fn a_sound_is_kept_for_its_inputs_and_freed_after_the_last() {
     let (_folder, path) = scratch();
     write(&path, 48_000, 2, [0.25; 200]);
     let mut library = Library::new(RATE);
-    let mut files = SoundFiles::default();
+    let mut files = Media::default();
     assert!(files.add("a.wav", || library.read(&path, "a.wav")));
     fs::remove_file(&path).unwrap();
 
@@ -98,7 +99,7 @@ fn a_sound_is_kept_for_its_inputs_and_freed_after_the_last() {
     scene.offer(files);
     let inputs = "inputs:\n  a: {target: m, file: a.wav}\n  b: {target: m, file: a.wav}";
     scene.load(&patch(&format!("modules:\n  m: {{type: mass}}\n{inputs}")), None, 0).unwrap();
-    scene.offer(SoundFiles::default());
+    scene.offer(Media::default());
     for (line, is_needed) in [("free: a", true), ("fader: b, track: 1", true), ("set: b, channel: 1", false)] {
         scene.apply(&command(line), engine.now()).unwrap();
         for _ in 0..10 {

@@ -56,13 +56,18 @@ impl Board {
     }
 }
 
+/// Stands for a place in a room that has no air.
+const SOLID: i8 = i8::MIN;
+
 fn pack(Picture { name, columns, rows, values, .. }: &Picture, frame: &mut Vec<u8>) {
     let peak = values.iter().fold(0.0, |peak, value| value.abs().max(peak));
     frame.push(name.len() as u8);
     frame.extend(name.as_bytes());
     if peak.is_normal() {
-        frame.extend([*columns, *rows].into_iter().chain(peak.to_le_bytes()));
-        frame.extend(values.iter().map(|value| (value / peak * 127.0).round() as i8 as u8));
+        frame.extend([*columns as u8, *rows as u8].into_iter().chain(peak.to_le_bytes()));
+        frame.extend(
+            values.iter().map(|value| if value.is_nan() { SOLID } else { (value / peak * 127.0).round() as i8 } as u8),
+        );
     } else {
         frame.extend([0; 6]);
     }

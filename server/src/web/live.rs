@@ -159,6 +159,7 @@ fn object(item: &Item) -> Json {
             Outline::Line => "line",
             Outline::Rectangle => "rectangle",
             Outline::Disc => "disc",
+            Outline::Volume => "volume",
         });
     }
     object

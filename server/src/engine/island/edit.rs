@@ -2,6 +2,7 @@
 
 use thrum_modules::{Body, Joint};
 
+use super::layout::Seat;
 use super::{Index, Island};
 use crate::engine::{Stroke, Turn};
 
@@ -23,6 +24,7 @@ impl Island {
                 [Some(a), b].into_iter().flatten().for_each(|member| self.level(member));
                 self.links[index].glides.turn(turn, now, silent);
             }
+            Index::Embed(_) => return,
             Index::Player(index) => self.players[index].turn(turn, now),
             Index::Feed(index) => return self.feeds[index].turn(turn, now, silent),
             Index::Pickup(index) => {
@@ -38,6 +40,7 @@ impl Island {
         if self.seats[member].links == 1 {
             let pivot = self.ports.sites[self.bodies[member].ports.start];
             self.bodies[member].level(&pivot);
+            self.embeds[self.seats[member].embeds.clone()].iter_mut().for_each(|embed| embed.embedding.disturb());
         }
     }
 
@@ -65,6 +68,11 @@ impl Island {
                 self.links[index].life.fade_out(now, silent);
                 self.stir();
             }
+            Index::Embed(index) => {
+                self.embeds[index].life.fade_out(now, silent);
+                self.ports.displace(&self.bodies[self.layout.embeds[index].1]);
+                self.stir();
+            }
             Index::Player(index) => {
                 self.players[index].retire();
                 self.stir();
@@ -79,8 +87,8 @@ impl Island {
         self.wake();
         match index {
             Index::Member(index) => {
-                // In a slow island it waits for the next tick, so that none of its force is missed.
-                let start = now.next_multiple_of(self.rate.ratio().1 as u64);
+                // In a slow island it waits for the next beat, so that none of its force is missed.
+                let start = now.next_multiple_of(self.beat as u64);
                 self.members[index].excite(&*self.bodies[index], stroke, start, self.setup.samplerate)
             }
             Index::Player(index) => {
@@ -88,7 +96,7 @@ impl Island {
                 self.stir();
                 true
             }
-            Index::Link(_) | Index::Feed(_) | Index::Pickup(_) => false,
+            Index::Link(_) | Index::Embed(_) | Index::Feed(_) | Index::Pickup(_) => false,
         }
     }
 
@@ -99,7 +107,7 @@ impl Island {
                 self.players[index].lift(start);
                 self.restless = true;
             }
-            Index::Link(_) | Index::Feed(_) | Index::Pickup(_) => return,
+            Index::Link(_) | Index::Embed(_) | Index::Feed(_) | Index::Pickup(_) => return,
         }
         self.steer_at = 0;
     }
@@ -114,6 +122,7 @@ impl Island {
             pickup.silence(&*self.bodies[member], now);
         }
         self.bodies.iter_mut().for_each(|body| body.reset());
+        self.embeds.iter_mut().for_each(|embed| embed.embedding.reset());
         self.members.iter_mut().for_each(|member| member.let_go());
         self.network.joints().fill(Joint::default());
         self.forces.fill(0.0);
@@ -121,9 +130,22 @@ impl Island {
         self.stir();
     }
 
-    /// Resets a module that is no longer finite.
+    /// Resets a module that is no longer finite. If it is in the air, all that is has caught that too.
     #[cold]
     pub(super) fn rescue(&mut self, index: usize) {
+        let is_in_air = |seat: &Seat| !seat.embeds.is_empty() || !seat.immersed.is_empty();
+        if !is_in_air(&self.seats[index]) {
+            return self.reset(index);
+        }
+        self.embeds.iter_mut().for_each(|embed| embed.embedding.reset());
+        for member in 0..self.bodies.len() {
+            if is_in_air(&self.seats[member]) {
+                self.reset(member);
+            }
+        }
+    }
+
+    fn reset(&mut self, index: usize) {
         let body = &mut self.bodies[index];
         body.reset();
         self.members[index].let_go();

@@ -11,6 +11,7 @@ use crate::engine::Id;
 pub(in crate::engine) enum Index {
     Member(usize),
     Link(usize),
+    Embed(usize),
     Player(usize),
     Feed(usize),
     Pickup(usize),
@@ -19,9 +20,12 @@ pub(in crate::engine) enum Index {
 /// The parts of an island. Each attachment gives its modules by their places in `members`.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Layout {
-    /// Those that step once in a tick come first.
+    /// Those that step once in a tick come first, and so many rooms last.
     pub members: Vec<(Id, Rate)>,
+    pub rooms: usize,
     pub links: Vec<(Id, usize, Option<usize>)>,
+    /// Each with its surface and its room, in the order of the surfaces.
+    pub embeds: Vec<(Id, usize, usize)>,
     pub players: Vec<(Id, usize)>,
     /// Both in the order of their members.
     pub feeds: Vec<(Id, usize)>,
@@ -37,6 +41,9 @@ pub(super) struct Seat {
     pub steps: usize,
     pub feeds: Range<usize>,
     pub pickups: Range<usize>,
+    /// The embeds of a surface, and those in a room.
+    pub embeds: Range<usize>,
+    pub immersed: Vec<usize>,
     /// How many of its ports are links'. They come before the players'.
     pub links: usize,
 }
@@ -45,18 +52,30 @@ impl Layout {
     pub(in crate::engine) fn parts(&self) -> impl Iterator<Item = (Id, Index)> {
         (self.members.iter().enumerate().map(|(index, member)| (member.0, Index::Member(index))))
             .chain(self.links.iter().enumerate().map(|(index, link)| (link.0, Index::Link(index))))
+            .chain(self.embeds.iter().enumerate().map(|(index, embed)| (embed.0, Index::Embed(index))))
             .chain(self.players.iter().enumerate().map(|(index, player)| (player.0, Index::Player(index))))
             .chain(self.feeds.iter().enumerate().map(|(index, feed)| (feed.0, Index::Feed(index))))
             .chain(self.pickups.iter().enumerate().map(|(index, pickup)| (pickup.0, Index::Pickup(index))))
     }
 
-    /// The rate of its ticks.
+    /// How many of its members are not rooms.
+    pub(crate) fn solids(&self) -> usize {
+        self.members.len() - self.rooms
+    }
+
+    /// The rate of its ticks. Rooms have no joints, and so no say in it.
     pub(crate) fn rate(&self) -> Rate {
-        self.members.iter().map(|member| member.1).reduce(Rate::shared_with).unwrap_or_default()
+        self.members[..self.solids()].iter().map(|member| member.1).reduce(Rate::shared_with).unwrap_or_default()
+    }
+
+    /// The fewest samples in which every member takes a whole number of steps.
+    pub(crate) fn beat(&self) -> usize {
+        self.members.iter().map(|member| member.1.ratio().1).max().unwrap_or(1)
     }
 
     pub(super) fn seats(&self) -> Vec<Seat> {
         let tick = self.rate();
+        let embeds_before = |member: usize| self.embeds.partition_point(|embed| embed.1 < member);
         let seat = |(member, &(_, rate)): (usize, &(Id, Rate))| {
             let on_it = |parts: &[(Id, usize)]| {
                 parts.partition_point(|part| part.1 < member)..parts.partition_point(|part| part.1 <= member)
@@ -66,11 +85,14 @@ impl Layout {
                 steps: rate.steps_in(tick),
                 feeds: on_it(&self.feeds),
                 pickups: on_it(&self.pickups),
+                embeds: embeds_before(member)..embeds_before(member + 1),
+                immersed: Vec::new(),
                 links: 0,
             }
         };
         let mut seats: Vec<Seat> = self.members.iter().enumerate().map(seat).collect();
         self.links.iter().flat_map(|&(_, a, b)| [Some(a), b]).flatten().for_each(|member| seats[member].links += 1);
+        self.embeds.iter().enumerate().for_each(|(embed, &(_, _, room))| seats[room].immersed.push(embed));
         seats
     }
 

@@ -1,8 +1,9 @@
 //! An island: actors that exchange force, with their connections, players, inputs and outputs.
 //!
-//! `tick` and `section` are the inner loop, `steer` the slower work between ticks, `edit` the answers to messages,
-//! and `moving` the way in and out of a plan.
+//! `tick`, `section` and `air` are the inner loop, `steer` the slower work between ticks, `edit` the answers to
+//! messages, and `moving` the way in and out of a plan.
 
+mod air;
 mod edit;
 mod layout;
 mod moving;
@@ -15,7 +16,7 @@ mod steer;
 mod tests;
 mod tick;
 
-use thrum_modules::{Actor, Body, MOST_CHORES, Network, Rate, Setup};
+use thrum_modules::{Actor, Body, MOST_CHORES, Network, Queue, Rate, Setup};
 
 pub(super) use self::layout::Index;
 pub(crate) use self::layout::Layout;
@@ -23,10 +24,13 @@ use self::layout::Seat;
 use self::pacer::Pacer;
 use self::ports::Ports;
 use self::section::Meter;
-use super::{Feed, Link, Member, Pickup, Player};
+use super::{Embed, Feed, Link, Member, Pickup, Player};
 
 /// Joints that hold fewer joules than this could let go unheard.
 const UNLOADED: f64 = 1e-13;
+
+/// With more blows than this on it at once, a room takes fewer steps in a pass.
+const USUAL_BLOWS: usize = 8;
 
 /// About what a joint, and a feed or pickup, cost in each step, in nanoseconds.
 pub(crate) const JOINT_COST: f64 = 15.0;
@@ -44,18 +48,22 @@ pub(crate) struct Energy {
 pub(crate) struct Island {
     setup: Setup,
     layout: Layout,
-    /// The rate of its ticks, and how many members step once in each.
+    /// The rate of its ticks, how many members step once in each, and the samples in a beat.
     rate: Rate,
     even: usize,
+    beat: usize,
     /// Parallel to the layout's lists.
     seats: Vec<Seat>,
     bodies: Vec<Body>,
     members: Vec<Box<Member>>,
     links: Vec<Box<Link>>,
+    embeds: Vec<Box<Embed>>,
     players: Vec<Box<Player>>,
     feeds: Vec<Box<Feed>>,
     pickups: Vec<Box<Pickup>>,
 
+    /// One for each room.
+    queues: Vec<Queue>,
     ports: Ports,
     /// For each port, and then for the ground.
     advances: Vec<f64>,
@@ -92,16 +100,23 @@ impl Island {
         let ports = spans.last().map_or(0, |span| span.end);
         let (members, rate, seats) = (layout.members.len(), layout.rate(), layout.seats());
         let pushes = if setup.metered { members * Member::BLOWS + layout.feeds.len() } else { 0 };
+        let (solids, rooms) = seats.split_at(layout.solids());
+        let queue = |seat: &Seat| {
+            Queue::new(seat.pickups.len(), [USUAL_BLOWS, Member::BLOWS].map(|blows| seat.feeds.len() + blows))
+        };
         Self {
             setup: *setup,
             rate,
-            even: seats.partition_point(|seat| seat.steps == 1),
+            even: solids.partition_point(|seat| seat.steps == 1),
+            beat: layout.beat(),
             bodies: Vec::with_capacity(members),
             members: Vec::with_capacity(members),
             links: Vec::with_capacity(layout.links.len()),
+            embeds: Vec::with_capacity(layout.embeds.len()),
             players: Vec::with_capacity(layout.players.len()),
             feeds: Vec::with_capacity(layout.feeds.len()),
             pickups: Vec::with_capacity(layout.pickups.len()),
+            queues: rooms.iter().map(queue).collect(),
             ports: Ports::new(&seats, &spans),
             advances: vec![0.0; ports + 1],
             forces: vec![0.0; ports + 1],
@@ -126,16 +141,21 @@ impl Island {
     }
 
     pub(super) fn energy(&self) -> f64 {
+        self.energy_but_for_embeds() + self.embeds.iter().map(|embed| embed.embedding.energy()).sum::<f64>()
+    }
+
+    /// Embeds keep their own account of what changes do to them.
+    fn energy_but_for_embeds(&self) -> f64 {
         let tools = self.players.iter().map(|player| player.tool.energy());
         self.bodies.iter().map(|body| body.energy()).chain(tools).sum::<f64>() + self.network.energy()
     }
 
-    /// A member's actor, unless it is asleep.
-    pub(super) fn moving_actor(&self, index: Index) -> Option<&dyn Actor> {
-        match index {
-            Index::Member(index) if !self.asleep => self.bodies.get(index).map(|body| &**body),
-            _ => None,
-        }
+    pub(super) fn actor(&self, index: Index) -> Option<&dyn Actor> {
+        if let Index::Member(index) = index { self.bodies.get(index).map(|body| &**body) } else { None }
+    }
+
+    pub(super) fn is_awake(&self) -> bool {
+        !self.asleep
     }
 
     /// About how many nanoseconds its next sample will take.
@@ -146,7 +166,8 @@ impl Island {
     fn estimate_cost(&mut self) {
         let member = |(body, seat): (&Body, &Seat)| {
             let signals = seat.rate.value() * (seat.feeds.len() + seat.pickups.len()) as f64;
-            body.cost() * seat.rate.steps_for_each_sample(self.rate) + SIGNAL_COST * signals
+            let tick = if body.ports.is_empty() { seat.rate } else { self.rate };
+            body.cost() * seat.rate.steps_for_each_sample(tick) + SIGNAL_COST * signals
         };
         let joints = JOINT_COST * self.rate.value() * (self.links.len() + self.players.len()) as f64;
         self.cost = self.bodies.iter().zip(&self.seats).map(member).sum::<f64>() + joints;
@@ -175,6 +196,10 @@ impl Island {
             let ((lost, supplied), own) = (self.network.take_account(), std::mem::take(&mut self.meter.account));
             account.lost += own.lost + lost;
             account.supplied += own.supplied + supplied;
+            for embed in &mut self.embeds {
+                let [lost, supplied] = std::mem::take(&mut embed.embedding.account);
+                (account.lost, account.supplied) = (account.lost + lost, account.supplied + supplied);
+            }
         }
         if std::mem::take(&mut self.any_fault) {
             for member in &mut self.members {

@@ -29,6 +29,7 @@ impl Island {
             player.joint = *joint;
             give(player.id, Part::Player(player));
         }
+        self.embeds.drain(..).for_each(|embed| give(embed.id, Part::Embed(embed)));
         self.feeds.drain(..).for_each(|feed| give(feed.id, Part::Feed(feed)));
         self.pickups.drain(..).for_each(|pickup| give(pickup.id, Part::Pickup(pickup)));
     }
@@ -43,6 +44,7 @@ impl Island {
                     self.members.push(member);
                 }
                 Some(Part::Link(link)) => self.links.push(link),
+                Some(Part::Embed(embed)) => self.embeds.push(embed),
                 Some(Part::Player(player)) => self.players.push(player),
                 Some(Part::Feed(feed)) => self.feeds.push(feed),
                 Some(Part::Pickup(pickup)) => self.pickups.push(pickup),
@@ -78,6 +80,7 @@ impl Island {
                 }
             }
         }
+        self.immerse(now);
         self.estimate_cost();
         self.stir();
     }

@@ -9,6 +9,7 @@ use std::ops::Range;
 use thrum_modules::{Body, Point, Site};
 
 use super::layout::Seat;
+use crate::engine::Embed;
 
 /// No point equals it.
 const NOWHERE: Point = [f64::NAN; 3];
@@ -58,8 +59,8 @@ impl Ports {
         self.points[body.ports.clone()].fill(NOWHERE);
     }
 
-    /// Brings a member's G up to date.
-    pub(super) fn measure(&mut self, member: usize, body: &mut Body, steps: usize) {
+    /// Brings a member's G up to date. Its embeds are all that the air does to it within a beat.
+    pub(super) fn measure(&mut self, member: usize, body: &mut Body, steps: usize, embeds: &mut [Box<Embed>]) {
         let ports = body.ports.clone();
         let Some(square) = self.squares[member].filter(|_| self.unmeasured[ports.clone()].contains(&true)) else {
             return;
@@ -78,7 +79,9 @@ impl Ports {
             // From rest, the first step itself moves nothing.
             for _ in 1..steps {
                 body.push(&sites[pushed..=pushed], &[1.0]);
+                embeds.iter_mut().for_each(|embed| embed.embedding.feel_alone(&mut **body));
                 body.step(sites, advances);
+                embeds.iter().for_each(|embed| embed.embedding.push(&mut **body, sites, advances));
                 sums.iter_mut().zip(&*advances).for_each(|(sum, advance)| *sum += advance);
             }
             for (other, &sum) in sums.iter().enumerate() {

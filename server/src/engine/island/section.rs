@@ -1,17 +1,17 @@
 //! A run of an island's members, with all that only they touch. One thread can take it through a tick, but
 //! for the solving of the connections.
 //!
-//! A beat is one sample or one tick, whichever is longer. Ramps, inputs and dampers move on once in a
-//! beat, and each actor's steps are counted from the beat's start.
+//! A beat is one sample, one tick or one step of a room, whichever is longest. Ramps, inputs and dampers move
+//! on once in a beat, and each actor's steps are counted from the beat's start.
 
 use std::ops::Range;
 
-use thrum_modules::{Body, Quantity, Rate, Setup, Site};
+use thrum_modules::{Actor, Body, Quantity, Setup, Site};
 
 use super::Energy;
 use super::layout::Seat;
 use super::shares::{hands_for, step_body};
-use crate::engine::{Feed, Hand, Member, Pickup};
+use crate::engine::{Embed, Feed, Hand, Member, Pickup};
 
 /// An island's account, and each outside force of this step with its member and the velocity that it met.
 #[derive(Default)]
@@ -20,15 +20,17 @@ pub(super) struct Meter {
     pub pushes: Vec<(usize, Site, f64, f64)>,
 }
 
-/// Its slices start at its first member, and at that one's first port, feed and pickup.
+/// Its slices start at its first member, and at that one's first port, embed, feed and pickup.
 pub(super) struct Section<'a> {
     pub setup: Setup,
-    pub rate: Rate,
+    /// The ticks and the samples in a beat.
+    pub beat: (usize, usize),
     /// The place of its first member in the island.
     pub first: usize,
     pub seats: &'a [Seat],
     pub bodies: &'a mut [Body],
     pub members: &'a mut [Box<Member>],
+    pub embeds: &'a mut [Box<Embed>],
     pub feeds: &'a mut [Box<Feed>],
     pub pickups: &'a mut [Box<Pickup>],
     pub sites: &'a [Site],
@@ -49,6 +51,14 @@ fn within(range: &Range<usize>, first: &Range<usize>) -> Range<usize> {
     range.start - first.start..range.end - first.start
 }
 
+/// Multiplies an actor's motion by `gain`.
+pub(super) fn damp(actor: &mut dyn Actor, gain: f64, account: Option<&mut Energy>) {
+    if let Some(account) = account {
+        account.lost += (1.0 - gain * gain) * actor.energy();
+    }
+    actor.scale(gain);
+}
+
 impl<'a> Section<'a> {
     /// Takes off its first members, as a section that keeps no account.
     pub(super) fn split_off(&mut self, count: usize, hands: usize) -> Self {
@@ -57,7 +67,7 @@ impl<'a> Section<'a> {
         }
         let (ports, feeds, pickups) =
             (self.ports(count - 1).end, self.feeds_of(count - 1).end, self.pickups_of(count - 1).end);
-        let (first, even) = (self.first, self.even.min(count));
+        let (first, even, embeds) = (self.first, self.even.min(count), self.embeds_of(count - 1).end);
         let handled = self.handled.partition_point(|&member| member < first + count);
         (self.first, self.even) = (first + count, self.even - even);
         Self {
@@ -65,6 +75,7 @@ impl<'a> Section<'a> {
             seats: self.seats.split_off(..count).unwrap_or_default(),
             bodies: front(&mut self.bodies, count),
             members: front(&mut self.members, count),
+            embeds: front(&mut self.embeds, embeds),
             feeds: front(&mut self.feeds, feeds),
             pickups: front(&mut self.pickups, pickups),
             sites: self.sites.split_off(..ports).unwrap_or_default(),
@@ -79,6 +90,10 @@ impl<'a> Section<'a> {
 
     fn ports(&self, member: usize) -> Range<usize> {
         within(&self.bodies[member].ports, &self.bodies[0].ports)
+    }
+
+    fn embeds_of(&self, member: usize) -> Range<usize> {
+        within(&self.seats[member].embeds, &self.seats[0].embeds)
     }
 
     fn feeds_of(&self, member: usize) -> Range<usize> {
@@ -96,17 +111,20 @@ impl<'a> Section<'a> {
         let handled = self.handled.iter().map(|member| member - first);
         for member in handled.clone().filter(|_| tick == 0) {
             for feed in self.feeds_of(member) {
-                self.feeds[feed].prepare(&*self.bodies[member], self.time, self.rate.ratio().1);
+                self.feeds[feed].prepare(&*self.bodies[member], self.time, self.beat.1);
             }
         }
         let handled = handled.take_while(|&member| member < even);
         if self.meter.is_some() {
             handled.clone().for_each(|member| self.note_pushes(member, tick));
         }
+        let embedded = 0..if self.embeds.is_empty() { 0 } else { even };
+        embedded.clone().for_each(|member| self.feel_air(member, tick));
         match &mut self.bodies[..even] {
             [body] if self.hands > 1 => step_body(body, self.sites, advances, self.hands, hand),
             bodies => Body::step_all(bodies, self.sites, advances, &self.setup),
         }
+        embedded.for_each(|member| self.press_air(member, tick, advances));
         handled.for_each(|member| self.push_from_outside(member, tick, advances));
         (even..self.bodies.len()).for_each(|member| self.look_ahead(member, advances, hand));
     }
@@ -128,9 +146,12 @@ impl<'a> Section<'a> {
         }
         (self.even..self.bodies.len()).for_each(|member| self.catch_up(member, forces, advances, hand));
 
-        let (ticks, beat) = self.rate.ratio();
+        let (ticks, beat) = self.beat;
         self.tick += 1;
         if self.tick == ticks {
+            if !self.embeds.is_empty() {
+                self.send_to_air();
+            }
             self.apply_dampers(beat);
             (self.time, self.tick) = (self.time + beat as u64, 0);
         }
@@ -143,6 +164,9 @@ impl<'a> Section<'a> {
     /// Finds Δ_free for a member that takes several steps in a tick, and leaves it as it was.
     fn look_ahead(&mut self, member: usize, advances: &mut [f64], hand: &mut Hand<'_>) {
         let ports = self.ports(member);
+        if ports.is_empty() {
+            return;
+        }
         self.bodies[member].mark();
         self.scratch[ports.clone()].fill(0.0);
         for step in self.steps(member) {
@@ -172,10 +196,30 @@ impl<'a> Section<'a> {
     }
 
     fn step_alone(&mut self, member: usize, step: usize, advances: &mut [f64], hand: &mut Hand<'_>) {
+        self.feel_air(member, step);
         let (ports, body) = (self.ports(member), &mut self.bodies[member]);
         let hands = if self.hands > 1 { hands_for(body.cost(), self.hands) } else { 1 };
         step_body(body, &self.sites[ports.clone()], &mut advances[ports], hands, hand);
+        self.press_air(member, step, advances);
         self.push_from_outside(member, step, advances);
+    }
+
+    fn feel_air(&mut self, member: usize, step: usize) {
+        self.embeds_of(member).for_each(|embed| self.embeds[embed].embedding.feel(&mut *self.bodies[member], step));
+    }
+
+    /// The air's force is known beforehand too.
+    fn press_air(&mut self, member: usize, step: usize, advances: &mut [f64]) {
+        for embed in self.embeds_of(member) {
+            let (ports, surface) = (self.ports(member), &mut *self.bodies[member]);
+            self.embeds[embed].embedding.press(surface, step, &self.sites[ports.clone()], &mut advances[ports]);
+        }
+    }
+
+    fn send_to_air(&mut self) {
+        for member in 0..self.bodies.len() {
+            self.embeds_of(member).for_each(|embed| self.embeds[embed].embedding.send(&mut *self.bodies[member]));
+        }
     }
 
     /// Visits each strike, pluck and input on a member, with its site and its force in this step.
@@ -203,11 +247,9 @@ impl<'a> Section<'a> {
     fn apply_dampers(&mut self, beat: usize) {
         for member in self.handled.iter().map(|member| member - self.first) {
             if let Some(gain) = self.members[member].damping(self.time, self.setup.samplerate) {
-                let (actor, gain) = (&mut self.bodies[member], gain.powi(beat as i32));
-                if let Some(meter) = &mut self.meter {
-                    meter.account.lost += (1.0 - gain * gain) * actor.energy();
-                }
-                actor.scale(gain);
+                let account = self.meter.as_mut().map(|meter| &mut meter.account);
+                damp(&mut *self.bodies[member], gain.powi(beat as i32), account);
+                self.embeds_of(member).for_each(|embed| self.embeds[embed].embedding.disturb());
             }
         }
     }

@@ -4,7 +4,7 @@
 use std::cell::RefCell;
 
 use arrayvec::ArrayVec;
-use thrum_modules::{Body, Chore, Crew, MOST_CHORES, Rate, Site};
+use thrum_modules::{Actor, Body, Chore, Crew, MOST_CHORES, Queue, Rate, Room, Site};
 
 use super::layout::Seat;
 use crate::engine::Hand;
@@ -13,6 +13,8 @@ use crate::engine::Hand;
 /// from one actor, whose strips must also trade their edges.
 const LEAST_SHARE: f64 = 1500.0;
 const LEAST_STRIP: f64 = 3000.0;
+/// Likewise for a slab of a room, in a pass for which a thread may have to be woken.
+const LEAST_SLAB: f64 = 12_000.0;
 
 /// A run of members for one thread, or one large member for several.
 #[derive(Clone, Copy)]
@@ -57,15 +59,29 @@ pub(super) fn deal(bodies: &[Body], seats: &[Seat], tick: Rate, threads: usize) 
 pub(super) fn step_body(body: &mut Body, sites: &[Site], advances: &mut [f64], hands: usize, hand: &mut Hand<'_>) {
     if hands > 1 {
         let ports = body.ports.len();
-        body.step_shared(&sites[..ports], &mut advances[..ports], &Lent { hand: RefCell::new(hand), hands });
+        body.step_shared(
+            &sites[..ports],
+            &mut advances[..ports],
+            &Lent { hand: RefCell::new(hand), hands, long: false },
+        );
     } else {
         body.step(sites, advances);
     }
 }
 
+/// Has a room take its queued steps, on as many threads as they are worth. Returns how many they were.
+pub(super) fn run_queue(queue: &mut Queue, room: &mut Room, hand: &mut Hand<'_>) -> usize {
+    let worth = (room.cost() * queue.steps() as f64 / LEAST_SLAB) as usize;
+    let hands = worth.min(hand.threads()).min(room.most_hands()).min(MOST_CHORES);
+    let crew = Lent { hand: RefCell::new(hand), hands, long: true };
+    queue.run(room, (hands > 1).then_some(&crew))
+}
+
 struct Lent<'a, 'b> {
     hand: RefCell<&'a mut Hand<'b>>,
     hands: usize,
+    /// Whether the chores are worth waking a thread for.
+    long: bool,
 }
 
 impl Crew for Lent<'_, '_> {
@@ -74,6 +90,7 @@ impl Crew for Lent<'_, '_> {
     }
 
     fn share(&self, chores: &mut [Chore<'_>]) {
-        self.hand.borrow_mut().rounds(chores, |chore, _| chore(), |_| false);
+        let (mut hand, work) = (self.hand.borrow_mut(), |chore: &mut Chore<'_>, _: &mut Hand<'_>| chore());
+        if self.long { hand.each(chores, work) } else { hand.rounds(chores, work, |_| false) }
     }
 }

@@ -33,7 +33,7 @@ pub(super) struct Traveller {
 
 impl Island {
     pub(super) fn steer(&mut self, now: u64) {
-        let before = self.setup.metered.then(|| self.energy());
+        let before = self.setup.metered.then(|| self.energy_but_for_embeds());
         let next_on = |grid: u64| (now / grid + 1) * grid;
         let mut restless = self.members.iter().any(|member| !member.is_settled());
         if restless {
@@ -45,7 +45,7 @@ impl Island {
             );
         }
         if !self.ports.sites.is_empty() {
-            restless |= self.links.iter().any(|link| link.is_changing(now));
+            restless |= self.steer_embeds(now) | self.links.iter().any(|link| link.is_changing(now));
             let steady = !restless;
             self.place_ports([now, next_on(BRISK)]);
             restless |= self.members.iter().any(|member| member.is_damped(now, next_on(CALM)));
@@ -59,7 +59,7 @@ impl Island {
         }
         self.steer_at = next_on(if restless { BRISK } else { CALM });
         self.restless = restless;
-        self.meter.account.supplied += before.map_or(0.0, |before| self.energy() - before);
+        self.meter.account.supplied += before.map_or(0.0, |before| self.energy_but_for_embeds() - before);
     }
 
     /// Changes the chosen members' actors, and hides the change from their pickups.
@@ -76,10 +76,24 @@ impl Island {
                 change(member, body, Loads { sites: &self.ports.sites[ports.clone()], forces: &self.forces[ports] });
                 self.pickups[seat.pickups.clone()].iter_mut().for_each(|pickup| pickup.after_change(&**body, now));
                 self.feeds[seat.feeds.clone()].iter_mut().for_each(|feed| feed.placed_at = None);
+                self.embeds[seat.embeds.clone()].iter_mut().for_each(|embed| embed.embedding.disturb());
                 self.ports.displace(body);
             }
         }
         self.estimate_cost();
+    }
+
+    /// An embed that fades changes its surface's G. Returns whether any does.
+    fn steer_embeds(&mut self, now: u64) -> bool {
+        self.begin_embeds(now);
+        let mut fading = false;
+        for (embed, &(_, surface, _)) in self.embeds.iter().zip(&self.layout.embeds) {
+            if now < embed.life.end() + 2 * BRISK {
+                self.ports.displace(&self.bodies[surface]);
+                fading = true;
+            }
+        }
+        fading
     }
 
     /// Where one end of a joint meets its member.
@@ -103,13 +117,16 @@ impl Island {
                 }
             }
         }
-        for member in self.even..self.bodies.len() {
-            self.ports.measure(member, &mut self.bodies[member], self.seats[member].steps);
-        }
+        (self.even..self.layout.solids()).for_each(|member| self.measure(member));
         let passed = self.travelling.iter().map(|traveller| self.bodies[traveller.member].ports.len());
         if passed.sum::<usize>() > TRAVELLING_PORTS {
             self.travelling.clear();
         }
+    }
+
+    fn measure(&mut self, member: usize) {
+        let seat = &self.seats[member];
+        self.ports.measure(member, &mut self.bodies[member], seat.steps, &mut self.embeds[seat.embeds.clone()]);
     }
 
     /// Returns whether any joint is catching up with its ends.
@@ -148,10 +165,11 @@ impl Island {
     /// Moves points on by one beat. A stiff joint that moved in longer steps would buzz.
     pub(super) fn travel(&mut self, time: u64) {
         let mut apart = true;
-        for &Traveller { joint, end, member } in &self.travelling {
+        for index in 0..self.travelling.len() {
+            let Traveller { joint, end, member } = self.travelling[index];
             let (port, point) = (self.network.ends_of(joint)[end], self.point(joint, end, time));
             self.ports.place(&self.bodies[member], port, point);
-            self.ports.measure(member, &mut self.bodies[member], self.seats[member].steps);
+            self.measure(member);
             apart = apart && self.network.move_port(member, port, mobilities(&self.ports, &self.bodies, &self.players));
         }
         if !apart {

@@ -4,7 +4,7 @@ use thrum_modules::{CONNECTION_TYPES, Gesture, Knobs, MODULE_TYPES, Quantity, Ra
 use thrum_protocol::{Params, Setting};
 
 use super::{Energy, Index, Island, Layout};
-use crate::engine::{Id, Link, Member, Part, Pickup, Pool, Routing, Span, Stroke};
+use crate::engine::{Id, Link, Member, Part, Pickup, Pool, Routing, Sense, Span, Stroke};
 
 /// Two strings, each with a raw pickup if `heard`, and a weak spring between them if `joined`.
 fn two_strings(joined: bool, heard: [bool; 2]) -> Island {
@@ -26,7 +26,14 @@ fn two_strings(joined: bool, heard: [bool; 2]) -> Island {
         }
         _ => {
             let (knobs, routing) = (Knobs { values: [0.8; _], ..Knobs::default() }, Routing::Raw(id.0 as usize - 3));
-            Part::Pickup(Box::new(Pickup::new(id, Quantity::Velocity, routing, &knobs, setup.samplerate, Rate::AUDIO)))
+            Part::Pickup(Box::new(Pickup::new(
+                id,
+                Sense::Motion(Quantity::Velocity),
+                routing,
+                &knobs,
+                setup.samplerate,
+                Rate::AUDIO,
+            )))
         }
     };
     let stroke = Stroke { gesture: Gesture::Strike, point: [None; 3], force: None, duration: None, amp: 1.0 };

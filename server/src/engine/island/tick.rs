@@ -47,7 +47,7 @@ struct Coupling<'a> {
 impl Island {
     /// Runs a span, and leaves its sound in the pickups.
     pub(in crate::engine) fn run(&mut self, span: &Span<'_>, hand: &mut Hand<'_>) {
-        let (end, beat) = (span.times().end, self.rate.ratio().1);
+        let (end, beat) = (span.times().end, self.beat);
         let fed_from = self.feeds.iter_mut().filter_map(|feed| feed.fill(span)).min();
         let mut first = span.start;
         // Ramps go on in its sleep, and one may wake it.
@@ -66,13 +66,14 @@ impl Island {
         self.pickups.iter_mut().for_each(|pickup| pickup.hold(span.start..first));
 
         self.handled.clear();
-        for (index, (member, seat)) in self.members.iter().zip(&self.seats).enumerate() {
+        let solids = self.layout.solids();
+        for (index, (member, seat)) in self.members.iter().zip(&self.seats).enumerate().take(solids) {
             if !member.blows.is_empty() || !seat.feeds.is_empty() || member.is_damped(span.start, end) {
                 self.handled.push(index);
             }
         }
         let threads = if self.setup.metered { 1 } else { hand.threads() };
-        let (shares, mut time) = (shares::deal(&self.bodies, &self.seats, self.rate, threads), first);
+        let (shares, mut time) = (shares::deal(&self.bodies[..solids], &self.seats, self.rate, threads), first);
         while time < end {
             if time >= self.steer_at {
                 self.steer(time);
@@ -84,16 +85,17 @@ impl Island {
             time = if shares.iter().map(|share| share.hands).sum::<usize>() > 1 {
                 let (lap, began) = (self.pacer.lap(time, self.cost), Instant::now());
                 let until = until.min(lap.until);
-                self.take_ticks(time..until, if lap.shared { &shares } else { &[] }, hand);
+                self.take(time..until, if lap.shared { &shares } else { &[] }, hand);
                 self.pacer.record(&lap, began.elapsed().as_nanos() as f64, until - time);
                 until
             } else {
-                self.take_ticks(time..until, &[], hand);
+                self.take(time..until, &[], hand);
                 until
             };
         }
         self.rescue_the_ailing();
-        self.handled.iter().for_each(|&index| self.members[index].tidy(end, self.setup.samplerate));
+        let played = self.handled.iter().copied().chain(solids..self.members.len());
+        played.for_each(|index| self.members[index].tidy(end, self.setup.samplerate));
         self.ran = true;
         if end.is_multiple_of(CALM) {
             self.look();
@@ -109,15 +111,21 @@ impl Island {
         }
     }
 
-    /// Takes the ticks of some whole beats, in which nothing is steered. With no shares, one thread does.
-    fn take_ticks(&mut self, times: Range<u64>, shares: &[Share], hand: &mut Hand<'_>) {
+    /// Takes some whole beats, in which nothing is steered. With no shares, one thread takes their ticks.
+    fn take(&mut self, times: Range<u64>, shares: &[Share], hand: &mut Hand<'_>) {
+        if self.queues.is_empty() { self.take_ticks(times, shares, hand) } else { self.take_beats(times, shares, hand) }
+    }
+
+    /// That, for the members that are not rooms.
+    pub(super) fn take_ticks(&mut self, times: Range<u64>, shares: &[Share], hand: &mut Hand<'_>) {
         let mut whole = Section {
             setup: self.setup,
-            rate: self.rate,
+            beat: ((self.beat as f64 * self.rate.value()) as usize, self.beat),
             first: 0,
             seats: &self.seats,
-            bodies: &mut self.bodies,
+            bodies: &mut self.bodies[..self.layout.solids()],
             members: &mut self.members,
+            embeds: &mut self.embeds,
             feeds: &mut self.feeds,
             pickups: &mut self.pickups,
             sites: &self.ports.sites,

@@ -2,6 +2,8 @@
 
 use thrum_protocol::{Key, Schema};
 
+use crate::scene::vocabulary::FORCE_OR_FLOW;
+
 pub(super) const DURATION: Key = Key::list("duration", "s", "Curve: how long each force lasts; shorter is brighter")
     .range(1e-6, 60.0)
     .useful(1e-4, 0.02)
@@ -12,10 +14,10 @@ const fn place(name: &'static str, help: &'static str) -> Key {
     Key::list(name, "", help).range(0.0, 1.0).useful(0.0, 1.0).derived("a place that suits the module")
 }
 
-pub(in crate::scene) static GESTURE: Schema = Schema::new(
-    "gesture",
-    "Plays a run of strokes, such as a roll or rain. A curve is one number, or several spaced evenly over the gesture",
-    &[
+pub(in crate::scene) static GESTURE: Schema = Schema {
+    name: "gesture",
+    help: "Plays a run of strokes, such as a roll or rain. A curve is one number, or several spaced evenly over the gesture",
+    keys: &[
         Key::number("seconds", "s", "How long it lasts; 0 ends the module's gestures, and lets it ring")
             .range(0.0, 86_400.0)
             .useful(0.25, 30.0)
@@ -34,6 +36,10 @@ pub(in crate::scene) static GESTURE: Schema = Schema::new(
             .range(-1e9, 1e9)
             .useful(0.0, 20.0)
             .derived("that of the module's default stroke"),
+        Key::list("flow", "m³/s", "Curve: in a room, in place of force, the peak volume velocity")
+            .range(-1e9, 1e9)
+            .useful(0.0, 0.1)
+            .derived("that of the room's default stroke"),
         DURATION,
         place("x", "Curve: where, along the length"),
         place("y", "Curve: where, across the width"),
@@ -51,4 +57,6 @@ pub(in crate::scene) static GESTURE: Schema = Schema::new(
             .default(1.0),
         Key::choice("action", "What each stroke is", &["strike", "pluck"]).derived("the module's natural one"),
     ],
-);
+    either: &[FORCE_OR_FLOW],
+    presets: &[],
+};

@@ -17,10 +17,12 @@ pub(super) use self::keys::GESTURE;
 pub(super) use self::running::Gestures;
 pub(super) use self::strokes::Course;
 use super::model::Model;
+use super::object::Object;
 use super::resolve::{Step, about};
+use super::vocabulary::strength_key;
 use super::{Notice, Scene};
 use crate::engine::Stroke;
-use crate::sound::SoundFiles;
+use crate::media::Media;
 
 /// The most strokes that are written out.
 const MOST_SPELLED: usize = 20_000;
@@ -73,7 +75,7 @@ impl Scene {
         for _ in 0..=MOST_SPELLED {
             let Some(at) = gestures.due() else { return Ok(cues) };
             let time = at as f64 / self.model.setup.samplerate;
-            cues.extend(gestures.take(&self.model).map(|(object, stroke)| Cue::new(time, spell(&object.name, stroke))));
+            cues.extend(gestures.take(&self.model).map(|(object, stroke)| Cue::new(time, spell(object, stroke))));
         }
         Err(Error::new(format!(
             "the gesture has too many strokes to write out; allowed: up to {MOST_SPELLED}; lower its seconds or density"
@@ -82,7 +84,7 @@ impl Scene {
 
     /// When, in seconds, the gestures that a patch's score leaves running are over. It is 0 if there are
     /// none, or if the patch has a mistake.
-    pub(crate) fn end_of_gestures(patch: &Patch, sounds: &SoundFiles, samplerate: f64) -> f64 {
+    pub(crate) fn end_of_gestures(patch: &Patch, sounds: &Media, samplerate: f64) -> f64 {
         if !patch.score.iter().any(|cue| matches!(cue.command, Command::Gesture { .. })) {
             return 0.0;
         }
@@ -94,8 +96,9 @@ impl Scene {
     }
 }
 
-fn spell(name: &str, Stroke { gesture, point: [x, y, z], force, duration, amp }: Stroke) -> Command {
-    let keys = [("amp", Some(amp)), ("x", x), ("y", y), ("z", z), ("force", force), ("duration", duration)];
+fn spell(object: &Object, Stroke { gesture, point: [x, y, z], force, duration, amp }: Stroke) -> Command {
+    let (name, strength) = (&object.name, object.design().map_or("force", strength_key));
+    let keys = [("amp", Some(amp)), ("x", x), ("y", y), ("z", z), (strength, force), ("duration", duration)];
     let settings = keys.into_iter().filter_map(|(key, value)| Some(Setting::new(key, value?))).collect();
     match gesture {
         Gesture::Strike => Command::Strike { name: name.to_owned(), settings },

@@ -47,7 +47,7 @@ impl Course {
             seconds: params.number("seconds"),
             density: curve("density")?,
             amp: curve("amp")?,
-            force: curve("force"),
+            force: curve("force").or_else(|| curve("flow")),
             duration: curve("duration"),
             point: ["x", "y", "z"].map(curve),
             spread,
@@ -63,7 +63,7 @@ impl Course {
 
     /// Moves a point by `spread` of the way to one that is anywhere on the module. What need not move
     /// stays left to the module.
-    fn place(&self, share: f64, usual: Point, outline: Outline, [u, v]: [f64; 2]) -> [Option<f64>; 3] {
+    fn place(&self, share: f64, usual: Point, outline: Outline, [u, v, w]: [f64; 3]) -> [Option<f64>; 3] {
         let mut point = self.point.each_ref().map(|curve| Some(curve.as_ref()?.at(share)));
         if outline == Outline::Disc {
             let [across, along] = [0, 1].map(|axis| point[axis].unwrap_or(usual[axis]) - 0.5);
@@ -76,6 +76,7 @@ impl Course {
             Outline::Point => &[],
             Outline::Line => &[u],
             Outline::Rectangle => &[u, v],
+            Outline::Volume => &[u, v, w],
             Outline::Disc => &[libm::cos(TAU * v), libm::sin(TAU * v)].map(|side| 0.5 + 0.5 * u.sqrt() * side),
         };
         for (axis, goal) in anywhere.iter().enumerate().filter(|_| self.spread > 0.0) {
@@ -113,8 +114,7 @@ impl Strokes {
     /// Takes the next stroke, with the one of `modules` that it falls on, unless it has no force.
     pub(super) fn take<'a>(&mut self, model: &'a Model, modules: &[String]) -> Option<(&'a Object, Stroke)> {
         let (course, share) = (&*self.course, self.share?);
-        // The sixth is kept for the height in a room.
-        let [pick, softness, length, u, v, _, wait] =
+        let [pick, softness, length, u, v, w, wait] =
             std::array::from_fn(|_| f64::from(self.random.next_u32()) / (f64::from(u32::MAX) + 1.0));
         // The waits of a Poisson process are exponential. Any mix of that and a steady beat has a mean of 1.
         self.count += 1.0 + course.jitter * (-libm::log(1.0 - wait) - 1.0);
@@ -132,7 +132,7 @@ impl Strokes {
             duration = Some((usual * scatter).clamp(shortest, longest));
         }
         let amp = course.amp.at(share) * libm::exp2(-AMP_OCTAVES * course.spread * softness);
-        let point = course.place(share, object.usual_point(gesture), sounding.outline(), [u, v]);
+        let point = course.place(share, object.usual_point(gesture), sounding.outline(), [u, v, w]);
         (amp != 0.0 && force != Some(0.0)).then_some((object, Stroke { gesture, point, force, duration, amp }))
     }
 }

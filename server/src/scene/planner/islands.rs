@@ -2,6 +2,8 @@
 
 use std::collections::{BTreeMap, HashMap};
 
+use thrum_modules::Rate;
+
 use super::Wiring;
 use crate::engine::{Id, Layout};
 
@@ -12,13 +14,17 @@ pub(super) fn find(wiring: &BTreeMap<Id, Wiring>) -> (Vec<Layout>, Places) {
     let (mut layouts, found) = gather(wiring);
     let mut places = Places::new();
     for (island, layout) in layouts.iter_mut().enumerate() {
-        let tick = layout.rate();
-        layout.members.sort_by_key(|member| member.1 != tick);
+        let is_room = |member: &(Id, Rate)| matches!(wiring[&member.0], Wiring::Room(_));
+        layout.members.sort_by_key(is_room);
+        layout.rooms = layout.members.iter().filter(|member| is_room(member)).count();
+        let (tick, solids) = (layout.rate(), layout.solids());
+        layout.members[..solids].sort_by_key(|member| member.1 != tick);
         places.extend(layout.members.iter().enumerate().map(|(place, member)| (member.0, (island, place))));
     }
     for (&id, &wiring) in wiring {
         match wiring {
-            Wiring::Module(_) => {}
+            Wiring::Module(_) | Wiring::Room(_) => {}
+            Wiring::Embed(a, b) => layouts[places[&a].0].embeds.push((id, places[&a].1, places[&b].1)),
             Wiring::Link(a, b) => layouts[places[&a].0].links.push((id, places[&a].1, b.map(|b| places[&b].1))),
             Wiring::Player(target) => layouts[places[&target].0].players.push((id, places[&target].1)),
             Wiring::Feed(target) | Wiring::Send { to: target, .. } => {
@@ -27,13 +33,14 @@ pub(super) fn find(wiring: &BTreeMap<Id, Wiring>) -> (Vec<Layout>, Places) {
             Wiring::Pickup(target) => layouts[places[&target].0].pickups.push((id, places[&target].1)),
         }
     }
-    for Layout { members, links, feeds, pickups, .. } in &mut layouts {
+    for Layout { members, links, embeds, feeds, pickups, .. } in &mut layouts {
         // In the order in which their members were found, links that meet are close together, and the
         // solver's matrix stays narrow.
         links.sort_by_cached_key(|&(_, a, b)| {
             let [a, b] = [a, b.unwrap_or(a)].map(|member| found[&members[member].0]);
             (a.min(b), a.max(b))
         });
+        embeds.sort_by_key(|embed| embed.1);
         feeds.sort_by_key(|feed| feed.1);
         pickups.sort_by_key(|pickup| pickup.1);
     }
@@ -44,12 +51,13 @@ pub(super) fn find(wiring: &BTreeMap<Id, Wiring>) -> (Vec<Layout>, Places) {
 fn gather(wiring: &BTreeMap<Id, Wiring>) -> (Vec<Layout>, HashMap<Id, usize>) {
     let mut neighbours = HashMap::<Id, Vec<Id>>::new();
     for wiring in wiring.values() {
-        if let Wiring::Link(a, Some(b)) = *wiring {
+        if let Wiring::Link(a, Some(b)) | Wiring::Embed(a, b) = *wiring {
             neighbours.entry(a).or_default().push(b);
             neighbours.entry(b).or_default().push(a);
         }
     }
-    let rate = |id: &Id| if let Wiring::Module(rate) = wiring[id] { Some((*id, rate)) } else { None };
+    let rate =
+        |id: &Id| if let Wiring::Module(rate) | Wiring::Room(rate) = wiring[id] { Some((*id, rate)) } else { None };
     let (mut layouts, mut found) = (Vec::new(), HashMap::new());
     for first in wiring.keys().filter_map(rate) {
         if found.contains_key(&first.0) {

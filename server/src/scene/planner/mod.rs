@@ -14,7 +14,10 @@ use crate::engine::{Id, Island, Layout, Part, Plan};
 #[derive(Clone, Copy)]
 pub(super) enum Wiring {
     Module(Rate),
+    Room(Rate),
     Link(Id, Option<Id>),
+    /// A surface, and the room that it is in.
+    Embed(Id, Id),
     Player(Id),
     Feed(Id),
     /// The feed of a send between two modules, and whether it was made with a loop's delay or more.

@@ -2,14 +2,17 @@
 
 use std::sync::Arc;
 
-use thrum_modules::{CONNECTION_TYPES, Design, Gesture, MODULE_TYPES, PLAYER_TYPES, Point, Rate};
+use thrum_modules::{
+    CONNECTION_TYPES, Design, EMBED, Gesture, Immersion, MODULE_TYPES, Outline, PLAYER_TYPES, Point, Rate, RoomDesign,
+};
 use thrum_protocol::{Error, Params, Setting, did_you_mean, quote};
 
 use super::{Step, about};
+use crate::scene::hearing;
 use crate::scene::midi::MIDI;
 use crate::scene::model::Model;
 use crate::scene::object::{Body, Object, point_keys, targets};
-use crate::scene::vocabulary::{INPUT, SEND};
+use crate::scene::vocabulary::{INPUT, SEND, check_strength, strength_key};
 
 /// The default force of an input or a send, as a share of a strike's. A steady tone builds up on a resonance.
 const INPUT_SHARE: f64 = 0.2;
@@ -40,11 +43,14 @@ impl Model {
         let design = |(key, module): (&str, &str)| self.design_of(key, module).map_err(|error| refuse(error, &[key]));
         let designs: Vec<_> = targets(&params).map(design).collect::<Result<_, _>>()?;
         let (body, mut derived) = self.body(&params, &designs).map_err(|error| about(error, &params, name))?;
-        derived.retain(|setting| !params.given(&setting.key));
+        derived.retain(|setting| params.schema().has(&setting.key) && !params.given(&setting.key));
 
         let object = Object { name: name.to_owned(), serial, params: params.clone(), derived, body };
         for ((key, module), design) in targets(&params).zip(designs) {
             let keys = point_keys(key);
+            if !params.schema().has(keys[0]) {
+                continue;
+            }
             let point = keys.map(|key| object.number(key));
             check_point(design, module, keys, point).map_err(|error| refuse(error, &keys))?;
         }
@@ -67,31 +73,54 @@ impl Model {
         let place = |key: &str, point: Point| point_keys(key).into_iter().zip(point).map(|(k, v)| Setting::new(k, v));
         let driving = |key: &str, target: &dyn Design| {
             let strike = target.excitation(Gesture::Strike);
-            place(key, strike.point).chain([Setting::new("force", (INPUT_SHARE * strike.force).min(1e9))])
+            let strength = Setting::new(strength_key(target), (INPUT_SHARE * strike.force).min(1e9));
+            check_strength(params, target).map(|()| place(key, strike.point).chain([strength]))
+        };
+        let listening = |key: &str| {
+            Ok::<_, Error>(place(key, targets[0].pickups()[0]).chain(hearing::defaults(params, targets[0])?))
+        };
+        let solid = || match targets.iter().any(|target| target.air().is_some()) {
+            true => Err(Error::new(format!("a {kind} cannot touch a room; a send, an input or an embed can"))),
+            false => Ok(()),
         };
         Ok(if let Some(module) = MODULE_TYPES.iter().find(|other| other.schema.name == kind) {
-            let design = (module.design)(params, &self.setup.at(Rate::of(params)))?;
+            let setup = self.setup.at(Rate::of(params));
+            let design = match self.sounds.shell(params)? {
+                Some(shell) => RoomDesign::boxed(params, Some(&shell), &setup)?,
+                None => (module.design)(params, &setup)?,
+            };
             let derived = design.derived();
             (Body::Module(design), derived)
         } else if let Some(player) = PLAYER_TYPES.iter().find(|other| other.schema.name == kind) {
+            solid()?;
             (Body::Player(player), (player.derived)(params, targets[0]))
         } else if let Some(connection) = CONNECTION_TYPES.iter().find(|other| other.schema.name == kind) {
+            solid()?;
             (Body::Connection(connection), Vec::new())
+        } else if kind == EMBED.name {
+            (Body::Embed(Arc::new(Immersion::new(params, targets[0], targets[1])?)), Vec::new())
         } else if kind == SEND.name {
             let delay = (params.number("delay") * self.setup.samplerate) as usize;
-            (Body::Send(delay), place("a", targets[0].pickups()[0]).chain(driving("b", targets[1])).collect())
+            (Body::Send(delay), listening("a")?.chain(driving("b", targets[1])?).collect())
         } else if kind == INPUT.name {
-            (Body::Input(self.sounds.signal(params)?), driving("target", targets[0]).collect())
+            (Body::Input(self.sounds.signal(params)?), driving("target", targets[0])?.collect())
         } else {
-            (Body::Output, place("target", targets[0].pickups()[0]).collect())
+            (Body::Output, listening("target")?.collect())
         })
     }
 
-    /// Where a step gives an object a new type or form, suits what is attached to it to that.
+    /// Where a step gives an object a new type, form or size, suits what is attached to it to that.
     pub(super) fn refit_attached(&self, steps: &mut [Step]) -> Result<(), Error> {
+        let is_reformed = |new: &Object| {
+            self.object(&new.name).is_some_and(|old| (old.kind(), old.form()) != (new.kind(), new.form()))
+        };
+        let may_be_embedded =
+            |new: &Object| new.design().is_some_and(|design| design.extent().is_some() || design.air().is_some());
         let reformed = |step: &Step| {
             let Step::Put { object, .. } = step else { return false };
-            self.object(&object.name).is_some_and(|old| (old.kind(), old.form()) != (object.kind(), object.form()))
+            is_reformed(object)
+                || may_be_embedded(object)
+                    && self.attached_to(&object.name).iter().any(|other| other.immersion().is_some())
         };
         if !steps.iter().any(reformed) {
             return Ok(());
@@ -100,10 +129,16 @@ impl Model {
         steps.iter().for_each(|step| _ = after.commit(step));
         for step in steps.iter_mut().filter(|step| reformed(step)) {
             if let Step::Put { object, attached, .. } = step {
-                for other in after.attached_to(&object.name) {
+                let is_reformed = is_reformed(object);
+                for other in after
+                    .attached_to(&object.name)
+                    .into_iter()
+                    .filter(|other| is_reformed || other.immersion().is_some())
+                {
                     let refitted = after.complete(&other.name, other.serial, other.params.clone(), &[]);
                     let advice = |error: Error| Error::new(format!("{error}; move or free that first"));
-                    attached.push(refitted.map_err(|error| about(advice(error), &object.params, &object.name))?);
+                    let refitted = refitted.map_err(|error| about(advice(error), &object.params, &object.name))?;
+                    attached.extend((is_reformed || refitted.immersion() != other.immersion()).then_some(refitted));
                 }
             }
         }
@@ -118,7 +153,12 @@ pub(in crate::scene) fn check_point(
     point: Point,
 ) -> Result<(), Error> {
     design.admits(point).map_err(|error| {
-        let ([x_key, y_key, _], [x, y, _]) = (keys, point);
-        Error::new(format!("{x_key} {x}, {y_key} {y} is not on {}: {error}", quote(module)))
+        let ([x_key, y_key, z_key], [x, y, z]) = (keys, point);
+        let rest = if design.outline() == Outline::Volume {
+            format!(", {z_key} {z} is not in")
+        } else {
+            " is not on".to_owned()
+        };
+        Error::new(format!("{x_key} {x}, {y_key} {y}{rest} {}: {error}", quote(module)))
     })
 }

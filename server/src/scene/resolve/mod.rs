@@ -31,7 +31,8 @@ pub(super) enum Step {
         object: Arc<Object>,
         settings: Option<Vec<Setting>>,
         pace: Pace,
-        /// What is attached to a module that takes a new form, as that form leaves it.
+        /// What is attached to a module that takes a new form, as that form leaves it, or else its embeds that
+        /// its new size moves.
         attached: Vec<Arc<Object>>,
     },
     Remove(String),
@@ -153,9 +154,7 @@ impl Model {
         keys: impl Iterator<Item = &'k str> + Clone,
     ) -> Result<Vec<&Arc<Object>>, Error> {
         let mut picked = self.pick(name)?;
-        let has_keys = |object: &&Arc<Object>| {
-            keys.clone().all(|key| object.params.schema().keys.iter().any(|own| own.name == key))
-        };
+        let has_keys = |object: &&Arc<Object>| keys.clone().all(|key| object.params.schema().has(key));
         if picked.iter().any(has_keys) {
             picked.retain(has_keys);
         }

@@ -8,7 +8,7 @@ mod parts;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use thrum_modules::{Knobs, Outline, Rate, Setup};
+use thrum_modules::{Design, Knobs, Outline, Rate, Setup};
 use thrum_protocol::{Class, quote};
 
 use super::model::Model;
@@ -33,7 +33,8 @@ struct Placed {
     /// The room in a module's actor, or in a send's wire.
     room: usize,
     rate: Rate,
-    /// A module's default pickups, or a send's own.
+    is_air: bool,
+    /// A module's default pickups, a send's own, or those for an output's further channels.
     pickups: Vec<Id>,
 }
 
@@ -44,8 +45,8 @@ pub(super) struct Stage {
     placed: BTreeMap<String, Placed>,
     next_id: u64,
     outputs: usize,
-    /// The outputs in the order of their raw channels.
-    raw_order: Vec<String>,
+    /// The outputs' channels in the order of their raw channels.
+    raw_order: Vec<(String, usize)>,
     /// The latest sample to which any command had to be put off.
     put_off_to: u64,
     /// Objects that have had their warning, and warnings not yet handed on.
@@ -69,6 +70,11 @@ impl Stage {
                 // A ramp past the last channel is the way to circle a ring.
                 if !matches!(pace, Pace::Ramp(_)) {
                     self.warn_of_channel(object);
+                }
+                if old.is_none_or(|old| old.form() != object.form()) {
+                    let warning = object.air().and_then(|room| self.options.purpose.warning(room));
+                    self.notices
+                        .extend(warning.map(|text| Notice::Warning(format!("room {}: {text}", quote(&object.name)))));
                 }
                 match old {
                     None => self.introduce(model, object, at),
@@ -147,7 +153,7 @@ impl Stage {
     }
 
     fn reshape(&mut self, model: &Model, old: &Object, step: &Step, at: u64) {
-        let &Step::Put { object: ref new, ref settings, pace, .. } = step else { return };
+        let &Step::Put { object: ref new, ref settings, pace, ref attached } = step else { return };
         let Placed { id, edited, room, .. } = self.placed[&new.name];
         let mut at = self.put_off(at, edited);
         let (outgrown, restarts) = (new.least_room() > room, step.starts_file());
@@ -163,9 +169,15 @@ impl Stage {
                 at = self.build(new, 0, at);
             }
             attached.iter().for_each(|&(object, id)| _ = self.rebuild(object, id, 0, at));
-        } else if let Some(design) = new.design().filter(|_| outgrown) {
-            self.post.send(at, Message::Grow(id, design.build(new.room())));
-            self.placed.entry(new.name.clone()).and_modify(|placed| placed.room = new.room());
+        } else if let Some(design) = new.design() {
+            if outgrown || old.design().map(Design::revision) != Some(design.revision()) {
+                self.post.send(at, Message::Grow(id, self.actor(design, new.room())));
+                self.placed.entry(new.name.clone()).and_modify(|placed| placed.room = new.room());
+            }
+            for embed in attached {
+                self.retire(&embed.name, at);
+                self.build(embed, 0, at);
+            }
         }
 
         let (seconds, smoothing) = match pace {
@@ -178,9 +190,12 @@ impl Stage {
             Turn { values, named, length: self.samples(seconds), smoothing }
         };
         let placed = &self.placed[&new.name];
-        let listening =
-            matches!(new.body, Body::Send(_)).then(|| (placed.pickups[0], turn(new.knobs_of(&Pickup::SEND_KEYS))));
-        for (id, turn) in [(placed.id, turn(new.knobs()))].into_iter().chain(listening) {
+        let listening = placed.pickups.iter().filter_map(|&pickup| match new.body {
+            Body::Send(_) => Some((pickup, turn(new.knobs_of(&Pickup::SEND_KEYS)))),
+            Body::Output => Some((pickup, turn(new.knobs()))),
+            _ => None,
+        });
+        for (id, turn) in [(placed.id, turn(new.knobs()))].into_iter().chain(listening).collect::<Vec<_>>() {
             self.post.send(at, Message::Turn(id, turn));
         }
         self.placed.entry(new.name.clone()).and_modify(|placed| placed.edited = at);
@@ -212,7 +227,7 @@ impl Stage {
             Class::Input if !object.params.given("file") => (self.options.inputs, "it is silent"),
             _ => return,
         };
-        let channel = object.params.number("channel");
+        let channel = object.params.number("channel") + (object.width() - 1) as f64;
         if channel > count as f64 && self.warned.insert(object.name.clone()) {
             let (kind, name) = (object.kind(), quote(&object.name));
             let text = match count {
@@ -233,6 +248,10 @@ impl Stage {
         self.post.send(at, Message::Sketch(Box::new(sketch)));
     }
 
+    pub(super) fn blank_picture(&self, name: &str, size: [usize; 2]) -> Picture {
+        Picture::of_size(self.placed[name].id, name.to_owned(), size)
+    }
+
     pub(super) fn flush(&mut self, now: u64) -> Vec<Notice> {
         for report in self.post.flush(now) {
             self.notices.extend(match report {
@@ -251,11 +270,15 @@ impl Stage {
         std::mem::take(&mut self.notices)
     }
 
-    /// The modules of each island that the engine was last sent, with their rates.
+    /// The modules of each island that the engine was last sent, with their rates, but for rooms.
     pub(super) fn islands(&self) -> Vec<Vec<(&str, Rate)>> {
         let names: BTreeMap<Id, &str> = self.placed.iter().map(|(name, placed)| (placed.id, &**name)).collect();
         let named = |&(id, rate): &(Id, Rate)| Some((*names.get(&id)?, rate));
-        self.post.islands().into_iter().map(|layout| layout.members.iter().filter_map(named).collect()).collect()
+        self.post
+            .islands()
+            .into_iter()
+            .map(|layout| layout.members[..layout.solids()].iter().filter_map(named).collect())
+            .collect()
     }
 
     pub(super) fn post(&self) -> &Post {
@@ -271,16 +294,16 @@ impl Stage {
 fn needs_new_part(old: &Object, new: &Object, pace: Pace) -> bool {
     let (was, is) = (&old.params, &new.params);
     let leap = || (was.number("channel") - is.number("channel")).abs();
+    let hears_anew = || ["quantity", "pattern"].iter().any(|key| old.value(key) != new.value(key));
     old.kind() != new.kind()
         || !old.targets().eq(new.targets())
         || match new.body {
             Body::Module(_) => old.form() != new.form(),
             Body::Player(_) | Body::Connection(_) | Body::Midi => false,
-            Body::Send(_) => was.word("quantity") != is.word("quantity"),
+            Body::Embed(_) => old.immersion() != new.immersion(),
+            Body::Send(_) => hears_anew(),
             Body::Input(_) => ["channel", "file", "track", "loop"].iter().any(|key| was.value(key) != is.value(key)),
             // Unless it is asked to travel, it must not be heard on the speakers in between.
-            Body::Output => {
-                was.word("quantity") != is.word("quantity") || leap() > 1.0 && !matches!(pace, Pace::Ramp(1e-9..))
-            }
+            Body::Output => hears_anew() || leap() > 1.0 && !matches!(pace, Pace::Ramp(1e-9..)),
         }
 }

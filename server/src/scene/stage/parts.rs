@@ -1,9 +1,12 @@
 //! Building the engine's parts for objects, and retiring them.
 
-use thrum_modules::{Design, Knobs, Quantity, Rate};
+use thrum_modules::{Design, Embedding, Knobs, Rate};
 
 use super::{Placed, Stage};
-use crate::engine::{Echo, Feed, Id, LOOP_DELAY, Link, Member, Part, Pickup, Player, Routing, Source, Wire};
+use crate::engine::{
+    Echo, Embed, Feed, Id, LOOP_DELAY, Link, Member, Part, Pickup, Player, Routing, Sense, Source, Wire,
+};
+use crate::scene::hearing::{senses, usual_sense};
 use crate::scene::model::Model;
 use crate::scene::object::{Body, Object};
 use crate::scene::planner::Wiring;
@@ -12,19 +15,19 @@ impl Stage {
     /// Builds an object's part, with at least this much room. Returns the sample of its arrival.
     pub(super) fn build(&mut self, object: &Object, room: usize, at: u64) -> u64 {
         let (at, id, room) = (self.planning_time(at), self.new_id(), room.max(object.room()));
-        let (knobs, samplerate, rate) = (object.knobs(), self.setup.samplerate, Rate::of(&object.params));
+        let (knobs, samplerate, rate) = (object.knobs(), self.setup.samplerate, object.rate());
         let targets: Vec<(Id, Rate)> =
             object.targets().map(|name| (self.placed[name].id, self.placed[name].rate)).collect();
         let feed = |source: Source, rate: Rate| Part::Feed(Box::new(Feed::new(id, source, &knobs, samplerate, rate)));
-        let displacement = object.params.word("quantity") == Some("displacement");
-        let quantity = if displacement { Quantity::Displacement } else { Quantity::Velocity };
+        let mut senses = senses(object, object.targets().next().is_some_and(|name| self.placed[name].is_air));
         let mut pickups = Vec::new();
         let (wiring, part) = match &object.body {
             Body::Module(design) => {
                 if self.outputs == 0 {
                     pickups = self.default_pickups((id, rate), &**design, at);
                 }
-                (Wiring::Module(rate), Part::Module(design.build(room), Box::new(Member::new(id, &knobs))))
+                let wiring = if design.air().is_some() { Wiring::Room(rate) } else { Wiring::Module(rate) };
+                (wiring, Part::Module(self.actor(&**design, room), Box::new(Member::new(id, &knobs))))
             }
             Body::Player(kind) => {
                 (Wiring::Player(targets[0].0), Part::Player(Box::new(Player::new(id, (kind.build)(), &knobs))))
@@ -33,9 +36,18 @@ impl Stage {
                 Wiring::Link(targets[0].0, targets.get(1).map(|target| target.0)),
                 Part::Link(Box::new(Link::new(id, kind, &knobs, samplerate))),
             ),
+            Body::Embed(immersion) => {
+                let setups = [0, 1].map(|end| self.setup.at(targets[end].1));
+                let embedding = Embedding::new(immersion.clone(), setups, Rate::LONGEST_STEP as f64 / samplerate);
+                (
+                    Wiring::Embed(targets[0].0, targets[1].0),
+                    Part::Embed(Box::new(Embed::new(id, embedding, samplerate))),
+                )
+            }
             Body::Send(delay) => {
                 let (wire, own_id, knobs) = (Wire::new(room), self.new_id(), object.knobs_of(&Pickup::SEND_KEYS));
-                let (wiring, part) = self.pickup(own_id, targets[0], quantity, Routing::Sent(wire.clone()), &knobs);
+                let (wiring, part) =
+                    self.pickup(own_id, targets[0], senses.remove(0), Routing::Sent(wire.clone()), &knobs);
                 self.post.planner(at).add(own_id, wiring, part);
                 pickups.push(own_id);
                 let wiring = Wiring::Send { from: targets[0].0, to: targets[1].0, long: *delay >= LOOP_DELAY };
@@ -49,27 +61,40 @@ impl Stage {
                 (Wiring::Feed(targets[0].0), feed(source, targets[0].1))
             }
             Body::Output => {
-                let routing =
-                    if self.options.raw { Routing::Raw(self.raw_channel(&object.name)) } else { Routing::Mixed };
-                self.pickup(id, targets[0], quantity, routing, &knobs)
+                let (first, routing) = (senses.remove(0), self.routing(&object.name, 0));
+                for (sense, lane) in senses.into_iter().zip(1..) {
+                    let (own_id, routing) = (self.new_id(), self.routing(&object.name, lane));
+                    let (wiring, part) = self.pickup(own_id, targets[0], sense, routing, &knobs);
+                    self.post.planner(at).add(own_id, wiring, part);
+                    pickups.push(own_id);
+                }
+                self.pickup(id, targets[0], first, routing, &knobs)
             }
             Body::Midi => return at,
         };
         self.post.planner(at).add(id, wiring, part);
-        self.placed
-            .insert(object.name.clone(), Placed { id, playable: at, edited: at, stroked: 0, room, rate, pickups });
+        let placed =
+            Placed { id, playable: at, edited: at, stroked: 0, room, rate, is_air: object.air().is_some(), pickups };
+        self.placed.insert(object.name.clone(), placed);
         at
+    }
+
+    pub(super) fn actor(&self, design: &dyn Design, room: usize) -> thrum_modules::Body {
+        match design.air().filter(|_| self.options.purpose.leaves_out(design)) {
+            Some(air) => air.stand_in(),
+            None => design.build(room),
+        }
     }
 
     fn pickup(
         &self,
         id: Id,
         (target, rate): (Id, Rate),
-        quantity: Quantity,
+        sense: Sense,
         routing: Routing,
         knobs: &Knobs,
     ) -> (Wiring, Part) {
-        let pickup = Pickup::new(id, quantity, routing, knobs, self.setup.samplerate, rate);
+        let pickup = Pickup::new(id, sense, routing, knobs, self.setup.samplerate, rate);
         (Wiring::Pickup(target), Part::Pickup(Box::new(pickup)))
     }
 
@@ -78,20 +103,25 @@ impl Stage {
         Id(self.next_id)
     }
 
-    fn raw_channel(&mut self, name: &str) -> usize {
-        self.raw_order.iter().position(|other| other == name).unwrap_or_else(|| {
-            self.raw_order.push(name.to_owned());
+    /// For one of an output's channels.
+    fn routing(&mut self, name: &str, lane: usize) -> Routing {
+        if !self.options.raw {
+            return Routing::Mixed(lane);
+        }
+        let own = (name.to_owned(), lane);
+        Routing::Raw(self.raw_order.iter().position(|other| *other == own).unwrap_or_else(|| {
+            self.raw_order.push(own);
             self.raw_order.len() - 1
-        })
+        }))
     }
 
     fn default_pickups(&mut self, module: (Id, Rate), design: &dyn Design, at: u64) -> Vec<Id> {
         let sides = self.options.channels;
         let build = |(side, point): (usize, [f64; 3])| {
-            let (id, routing) = (self.new_id(), if self.options.raw { Routing::Raw(side) } else { Routing::Mixed });
+            let (id, routing) = (self.new_id(), if self.options.raw { Routing::Raw(side) } else { Routing::Mixed(0) });
             let mut knobs = Knobs::default();
             knobs.values[..4].copy_from_slice(&[point[0], point[1], point[2], side as f64 + 1.0]);
-            let (wiring, part) = self.pickup(id, module, Quantity::Velocity, routing, &knobs);
+            let (wiring, part) = self.pickup(id, module, usual_sense(design), routing, &knobs);
             self.post.planner(at).add(id, wiring, part);
             id
         };

@@ -1,5 +1,7 @@
 //! `thrum check`
 
+mod rooms;
+
 use std::io::Write;
 use std::path::PathBuf;
 
@@ -9,11 +11,7 @@ use thrum_protocol::quote;
 use super::Threads;
 use crate::engine::Pool;
 use crate::render::Piece;
-use crate::scene::{Cost, MOST_CHANNELS, Options};
-
-/// The most of each period that a patch may take and still be safe on stage. The rest is for edits, for
-/// other programs and for the system.
-const SAFE_LOAD: f64 = 0.7;
+use crate::scene::{Cost, MOST_CHANNELS, Options, Purpose, SAFE_LOAD, gain_of};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -30,7 +28,7 @@ pub(super) struct Args {
 pub(super) fn run(args: Args) -> anyhow::Result<()> {
     let piece = Piece::read(&args.patch, args.score.as_deref())?;
     // Which inputs there will be is known only when it is served.
-    let options = Options { inputs: MOST_CHANNELS, ..piece.options(false) };
+    let options = Options { inputs: MOST_CHANNELS, purpose: Purpose::Check, ..piece.options(false) };
     let (duration, events) = (piece.duration(), piece.patch.score.len());
     let unreached = piece.unreached(duration);
     let mut renderer = piece.renderer(options)?;
@@ -40,8 +38,13 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
     let Options { samplerate, channels, .. } = options;
 
     let (fullest_at, threads) = (renderer.skip_to_fullest()?, args.threads.count());
-    let one_thread = renderer.load(Pool::default())?;
-    let load = if threads > 1 { renderer.load(Pool::new(threads, || {})?)? } else { one_thread };
+    let left_out = |cost: &&Cost| cost.air.as_ref().is_some_and(|air| air.is_left_out);
+    let later_costs = (fullest_at > 0.0).then(|| renderer.scene().costs());
+    let unbuilt: f64 = later_costs.as_ref().unwrap_or(&costs).iter().filter(left_out).map(|cost| cost.load).sum();
+    let one_thread = renderer.load(Pool::default())? + unbuilt;
+    let load =
+        if threads > 1 { renderer.load(Pool::new(threads, || {})?)? + unbuilt / gain_of(threads) } else { one_thread };
+    let rooms = rooms::reports(later_costs.as_ref().unwrap_or(&costs), threads);
     let fits = load <= SAFE_LOAD;
     let coarsenings = renderer.scene().coarsenings();
     let warnings: Vec<_> = unreached.into_iter().chain(super::warnings(renderer.notices)).chain(coarsenings).collect();
@@ -50,7 +53,10 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
     if args.json {
         let entry =
             |cost: &Cost| json!({"type": cost.kind, "cells": cost.cells, "bytes": cost.bytes, "load": cost.load});
-        let objects: Map<_, _> = costs.iter().map(|cost| (cost.name.clone(), entry(cost))).collect();
+        let mut objects: Map<_, _> = costs.iter().map(|cost| (cost.name.clone(), entry(cost))).collect();
+        for room in rooms::reports(&costs, threads) {
+            room.add_to(&mut objects[room.name]);
+        }
         let report = json!({
             "objects": objects, "cells": cells, "bytes": bytes, "samplerate": samplerate as u64, "channels": channels,
             "duration": duration, "events": events, "simd": thrum_modules::instruction_set(), "threads": threads,
@@ -60,10 +66,11 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
         return Ok(writeln!(out, "{report:#}")?);
     }
     let width = costs.iter().map(|cost| cost.name.len()).max().unwrap_or(0).max("name".len());
-    writeln!(out, "{:width$}  {:10}{:>8}{:>11}{:>12}", "name", "type", "cells", "bytes", "% of a core")?;
-    for Cost { name, kind, cells, bytes, load } in &costs {
-        writeln!(out, "{name:width$}  {kind:10}{cells:>8}{bytes:>11}{:>12.2}", 100.0 * load)?;
+    writeln!(out, "{:width$}  {:10}{:>10}{:>12}{:>13}", "name", "type", "cells", "bytes", "% of a core")?;
+    for Cost { name, kind, cells, bytes, load, .. } in &costs {
+        writeln!(out, "{name:width$}  {kind:10}{cells:>10}{bytes:>12}{:>13.2}", 100.0 * load)?;
     }
+    rooms.iter().try_for_each(|room| writeln!(out, "{room}"))?;
     let (count, kilobytes) = (costs.len(), bytes.div_ceil(1000));
     writeln!(out, "ok: objects {count}, cells {cells}, memory {kilobytes} kB, events {events}")?;
     writeln!(out, "renders {duration} s of {channels} channels at {samplerate} Hz")?;

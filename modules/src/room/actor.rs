@@ -1,0 +1,264 @@
+//! A room as the engine sees it.
+//!
+//! It has no ports. Sources and microphones reach it through a [`Queue`](super::Queue), and surfaces through an
+//! [`Embedding`](super::Embedding).
+
+use std::any::Any;
+use std::sync::Arc;
+
+use super::admittance::{Admittance, Branches};
+use super::design::FULL_SCALE;
+use super::medium::{Medium, Scheme};
+use super::resample::Scratch;
+use super::space::Space;
+use super::state::State;
+use super::sweep::Traffic;
+use crate::simd::Real;
+use crate::{Actor, Crew, Excitation, Gesture, Loads, Point, Quantity, Setup, Site, Values};
+
+/// Once its level is below this it is worked into the fields. A power of two changes no digit, whenever it is done.
+const LOWEST_LEVEL: f64 = 1.0 / 65536.0;
+/// Its activity is that of so many planes, and counts a tone of this many radians a second at its true level.
+const SAMPLED_PLANES: usize = 6;
+const TYPICAL_PITCH: f64 = 1000.0;
+/// A thread is worth a slab of so many planes.
+const THINNEST_SLAB: usize = 4;
+
+enum Motion {
+    Single(State<f32>),
+    Double(State<f64>),
+}
+
+/// Does the same to a motion of either precision.
+macro_rules! either {
+    ($motion:expr, $state:ident => $action:expr) => {
+        match $motion {
+            Motion::Single($state) => $action,
+            Motion::Double($state) => $action,
+        }
+    };
+}
+
+pub(super) struct Build {
+    pub space: Arc<Space>,
+    pub scheme: Scheme,
+    pub medium: Medium,
+    pub setup: Setup,
+    pub fields: usize,
+    pub branches: Branches,
+    pub admittances: Vec<Admittance>,
+    pub knobs: Values,
+    pub blows: [Excitation; 2],
+    pub cost: f64,
+}
+
+pub struct Room {
+    pub(super) space: Arc<Space>,
+    pub(super) scheme: Scheme,
+    pub(super) medium: Medium,
+    pub(super) setup: Setup,
+    /// Multiplies the whole motion, so that muting it costs no pass through memory.
+    pub(super) level: f64,
+    motion: Motion,
+    /// Its surfaces as they are and as they are to be, each with the knob that stands for them.
+    lined: (Vec<Admittance>, f64),
+    goal: (Vec<Admittance>, f64),
+    slice: f64,
+    blows: [Excitation; 2],
+    cost: f64,
+    scratch: Scratch,
+}
+
+impl Room {
+    pub(super) fn new(
+        Build { space, scheme, medium, setup, fields, branches, admittances, knobs, blows, cost }: Build,
+    ) -> Self {
+        let mut motion = match setup.precise() {
+            true => Motion::Double(State::new(&space, fields, branches)),
+            false => Motion::Single(State::new(&space, fields, branches)),
+        };
+        either!(&mut motion, state => state.walls.line(&space, &scheme, &admittances));
+        let (goal, scratch) = ((admittances, knobs[0]), Scratch::new(&space.lattice));
+        Self {
+            space,
+            scheme,
+            medium,
+            setup,
+            level: 1.0,
+            motion,
+            lined: goal.clone(),
+            goal,
+            slice: knobs[1],
+            blows,
+            cost,
+            scratch,
+        }
+    }
+
+    /// What a source adds to an inner node, for its flows in this step and in the one before.
+    pub(super) fn amount(&self, [flow, before]: [f64; 2]) -> f64 {
+        let flow = if matches!(self.motion, Motion::Double(_)) { flow } else { flow - before };
+        flow / (self.setup.samplerate * self.scheme.capacity * self.level)
+    }
+
+    pub(super) fn run(&mut self, steps: usize, traffic: Traffic<'_>, crew: Option<&dyn Crew>) {
+        either!(&mut self.motion, state => state.run(&self.space, &self.scheme, self.setup.simd, steps, traffic, crew));
+        while self.level < LOWEST_LEVEL {
+            either!(&mut self.motion, state => state.scale(LOWEST_LEVEL));
+            self.level /= LOWEST_LEVEL;
+        }
+    }
+
+    /// In pascals.
+    pub(super) fn pressure(&self, node: usize) -> f64 {
+        self.level * either!(&self.motion, state => State::pressure_of(state.field(0)[node], state.field(1)[node]))
+    }
+
+    /// What the last step found at one node, less that at another, as an amount.
+    pub(super) fn difference(&self, [a, b]: [usize; 2]) -> f64 {
+        either!(&self.motion, state => wide(state.field(1)[a] - state.field(1)[b]))
+    }
+
+    /// The share of an amount that a node beside a wall keeps.
+    pub(super) fn give(&self, slot: usize) -> f64 {
+        either!(&self.motion, state => wide(state.walls.give(slot)))
+    }
+
+    /// Adds to a node after a step what an amount would have done during it.
+    pub(super) fn add(&mut self, node: usize, slot: Option<usize>, amount: f64) {
+        let change = amount * slot.map_or(1.0, |slot| self.give(slot));
+        either!(&mut self.motion, state => {
+            state.field_mut(0)[node] += narrow(state, change);
+            slot.into_iter().for_each(|slot| state.walls.follow(slot, narrow(state, change)));
+        });
+    }
+
+    /// The joules that a link of weight 1 holds. Only a metered room knows.
+    pub(super) fn strain(&self, nodes: [usize; 2]) -> f64 {
+        0.5 * self.joules() * either!(&self.motion, state => state.strain(nodes))
+    }
+
+    fn joules(&self) -> f64 {
+        self.scheme.capacity * self.level * self.level
+    }
+
+    /// How many threads it can keep busy.
+    pub fn most_hands(&self) -> usize {
+        (self.space.lattice.counts[2] / THINNEST_SLAB).max(1)
+    }
+}
+
+fn wide<R: Real>(value: R) -> f64 {
+    value.into()
+}
+
+fn narrow<R: Real>(_like: &State<R>, value: f64) -> R {
+    R::of(value)
+}
+
+impl Actor for Room {
+    fn site(&self, _point: Point) -> Site {
+        Site::default()
+    }
+
+    fn mobility(&self, _a: &Site, _b: &Site) -> f64 {
+        0.0
+    }
+
+    fn step(&mut self, _sites: &[Site], _advances: &mut [f64]) {
+        self.run(1, Traffic::default(), None);
+    }
+
+    fn cost(&self) -> f64 {
+        self.cost
+    }
+
+    fn mark(&mut self) {}
+
+    fn rewind(&mut self) {}
+
+    fn push(&mut self, _sites: &[Site], _forces: &[f64]) {}
+
+    fn read(&self, _site: &Site, _quantity: Quantity) -> f64 {
+        0.0
+    }
+
+    /// The pressure at the nearest nodes of its slice, and NaN where there is no air.
+    fn trace(&self, y: f64, row: &mut [f32]) {
+        let (lattice, last) = (&self.space.lattice, (row.len().max(2) - 1) as f64);
+        for (column, value) in row.iter_mut().enumerate() {
+            let at = lattice.locate([column as f64 / last, y, self.slice]);
+            let mut place = [0, 1, 2].map(|axis| (at[axis].round() as i32).clamp(0, lattice.counts[axis] as i32 - 1));
+            if !lattice.is_node(place) {
+                place[0] += if place[0] > 0 { -1 } else { 1 };
+            }
+            *value = if self.space.has_air(place) { self.pressure(lattice.node(place)) as f32 } else { f32::NAN };
+        }
+    }
+
+    /// In pascals.
+    fn full_scale(&self, _quantity: Quantity) -> f64 {
+        FULL_SCALE
+    }
+
+    fn excitation(&self, _knobs: &Values, gesture: Gesture) -> Excitation {
+        self.blows[usize::from(gesture == Gesture::Pluck)]
+    }
+
+    fn tune(&mut self, knobs: &Values, _settled: bool, _loads: Loads<'_>) {
+        let ((lined, from), (goal, to)) = (&mut self.lined, &self.goal);
+        self.slice = knobs[1];
+        if from != to && *from != knobs[0] {
+            let progress = ((knobs[0] - *from) / (to - *from)).clamp(0.0, 1.0);
+            let amounts = lined.iter_mut().flatten().zip(goal.iter().flatten());
+            amounts.for_each(|(amount, goal)| *amount = (1.0 - progress) * *amount + progress * goal);
+            *from = knobs[0];
+            either!(&mut self.motion, state => state.walls.line(&self.space, &self.scheme, lined));
+        }
+    }
+
+    fn inherit(&mut self, old: &dyn Actor, _loads: Loads<'_>) {
+        let Some(old) = (old as &dyn Any).downcast_ref::<Self>() else { return };
+        let (spaces, pace) = ([&*self.space, &*old.space], old.setup.samplerate / self.setup.samplerate);
+        let (scratch, simd) = (&mut self.scratch, self.setup.simd);
+        let is_alike = match (&mut self.motion, &old.motion) {
+            (Motion::Single(own), Motion::Single(other)) => own.inherit(other, spaces, pace, scratch, simd),
+            (Motion::Double(own), Motion::Double(other)) => own.inherit(other, spaces, pace, scratch, simd),
+            _ => return,
+        };
+        self.level = old.level;
+        if is_alike && self.lined.0.len() == old.lined.0.len() {
+            self.lined.0.copy_from_slice(&old.lined.0);
+            self.lined.1 = old.lined.1;
+        }
+        either!(&mut self.motion, state => state.walls.line(&self.space, &self.scheme, &self.lined.0));
+    }
+
+    fn scale(&mut self, gain: f64) {
+        self.level *= gain;
+    }
+
+    fn reset(&mut self) {
+        either!(&mut self.motion, state => state.reset());
+        self.level = 1.0;
+    }
+
+    /// In f32 it is from how fast the pressure changes, since a steady one makes no sound and is slow to go.
+    fn activity(&self) -> f64 {
+        let (lattice, planes) = (&self.space.lattice, self.space.lattice.planes());
+        let sampled = planes.clone().step_by(planes.len().div_ceil(SAMPLED_PLANES));
+        let nodes = |plane: usize| plane * lattice.plane..(plane + 1) * lattice.plane;
+        let sum: f64 = either!(&self.motion, state => sampled.clone().map(|plane| state.unrest(nodes(plane), self.setup.simd)).sum());
+        let scale =
+            self.level / FULL_SCALE * if self.setup.precise() { 1.0 } else { self.setup.samplerate / TYPICAL_PITCH };
+        sum * scale * scale / (sampled.len() * lattice.plane) as f64
+    }
+
+    fn energy(&self) -> f64 {
+        self.joules() * either!(&self.motion, state => state.stored(&self.space, &self.scheme))
+    }
+
+    fn dissipated(&self) -> f64 {
+        self.joules() * either!(&self.motion, state => state.lost(&self.space, &self.scheme))
+    }
+}

@@ -1,0 +1,237 @@
+//! Taking many steps in one pass through memory, on one thread or several.
+//!
+//! A tile is some strips of every plane. A front moves up through it, and each step follows one plane and one
+//! strip behind the step before, so a node is stepped many times while it is in the cache. Threads each take a
+//! slab of planes, narrowing with each step, and then the wedges that this leaves between the slabs. Every node
+//! does the same sums in the same order however it is cut.
+#![allow(unsafe_code)]
+
+use std::ops::Range;
+
+use arrayvec::ArrayVec;
+use fearless_simd::{Level, Simd, dispatch};
+
+use super::kernel::{self, Levels};
+use super::lattice::Packing;
+use super::medium::Scheme;
+use super::space::Space;
+use super::state::{MOST_FIELDS, State};
+use super::walls::Shared;
+use crate::crew::share;
+use crate::simd::{Arithmetic, Real, WIDEST, Within};
+use crate::{Crew, MOST_CHORES};
+
+/// The bytes of one field in one plane of a tile, so that the step behind finds them in the first-level cache.
+const TILE_BYTES: usize = 6 << 10;
+/// Any fewer, and a tile would lean further than it is wide.
+const FEWEST_STRIPS: usize = 12;
+/// A slab is at least so many planes thick for each step of a pass, which keeps the wedges small.
+const PLANES_FOR_EACH_STEP: usize = 4;
+
+/// A node that a source drives or a microphone reads, and its place in each step's row of amounts or readings.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Tap {
+    pub node: u32,
+    pub column: u32,
+}
+
+/// What goes in and comes out in a run of steps. Both lists are in order, and there is a row for each step.
+#[derive(Default)]
+pub(super) struct Traffic<'a> {
+    pub sources: &'a [Tap],
+    pub amounts: &'a [f64],
+    pub microphones: &'a [Tap],
+    pub readings: &'a mut [f64],
+}
+
+struct Pass<'a, R> {
+    space: &'a Space,
+    scheme: Scheme,
+    /// Step 0 finds x in the first, and writes the second.
+    fields: ArrayVec<*mut R, MOST_FIELDS>,
+    walls: Shared<'a, R>,
+    /// For even and odd planes.
+    offsets: [[isize; 12]; 2],
+    sources: &'a [Tap],
+    amounts: &'a [f64],
+    microphones: &'a [Tap],
+    readings: *mut f64,
+}
+
+// SAFETY: `State::run` gives threads planes that are apart, or puts a round between them.
+unsafe impl<R: Real> Sync for Pass<'_, R> {}
+
+/// The planes that a thread steps: these at first, with each end then moving up by so many in each step.
+#[derive(Clone)]
+struct Slab {
+    planes: Range<usize>,
+    slopes: [isize; 2],
+}
+
+impl<R: Real> State<R> {
+    pub(super) fn run(
+        &mut self,
+        space: &Space,
+        scheme: &Scheme,
+        simd: Level,
+        steps: usize,
+        traffic: Traffic<'_>,
+        crew: Option<&dyn Crew>,
+    ) {
+        let Traffic { sources, amounts, microphones, readings } = traffic;
+        let (lattice, planes) = (&space.lattice, space.lattice.planes());
+        let is_inside = |taps: &[Tap]| taps.iter().all(|tap| (tap.column as usize) < taps.len());
+        if !self.fits(space) || readings.len() < steps * microphones.len() || !is_inside(microphones) {
+            return;
+        }
+        let pass = Pass {
+            space,
+            scheme: *scheme,
+            fields: self.pointers(),
+            walls: self.walls.shared(),
+            offsets: [2, 1].map(|plane| lattice.offsets(plane)),
+            sources,
+            amounts,
+            microphones,
+            readings: readings.as_mut_ptr(),
+        };
+        let cuts = cuts(space, crew.map_or(1, Crew::hands));
+        match crew.filter(|_| cuts.len() > 2) {
+            None => pass.run(simd, 0..steps, Slab { planes, slopes: [0; 2] }),
+            Some(crew) => {
+                let thinnest = cuts.windows(2).map(|slab| slab[1] - slab[0]).min().unwrap_or(0);
+                let depth = steps.div_ceil(steps.div_ceil((thinnest / PLANES_FOR_EACH_STEP).max(1)).max(1)).max(1);
+                for first in (0..steps).step_by(depth) {
+                    let (pass, steps) = (&pass, first..steps.min(first + depth));
+                    let chore = |slab: Slab| {
+                        let steps = steps.clone();
+                        move || pass.run(simd, steps.clone(), slab.clone())
+                    };
+                    let slopes =
+                        |slab: &[usize]| [isize::from(slab[0] > planes.start), -isize::from(slab[1] < planes.end)];
+                    share(
+                        crew,
+                        cuts.windows(2).map(|slab| chore(Slab { planes: slab[0]..slab[1], slopes: slopes(slab) })),
+                    );
+                    if steps.len() > 1 {
+                        share(
+                            crew,
+                            cuts[1..cuts.len() - 1]
+                                .iter()
+                                .map(|&cut| chore(Slab { planes: cut..cut, slopes: [-1, 1] })),
+                        );
+                    }
+                }
+            }
+        }
+        drop(pass);
+        self.advance(steps);
+    }
+}
+
+/// The planes that bound so many slabs of about equal work.
+fn cuts(space: &Space, hands: usize) -> ArrayVec<usize, { MOST_CHORES + 1 }> {
+    let (planes, hands) = (space.lattice.planes(), hands.clamp(1, MOST_CHORES));
+    let mut cuts = ArrayVec::from_iter([planes.start]);
+    for hand in 1..hands {
+        let cut = space.work.partition_point(|&work| work < space.work[planes.end] * hand as f64 / hands as f64);
+        cuts.extend((cut > cuts[cuts.len() - 1] && cut < planes.end).then_some(cut));
+    }
+    cuts.push(planes.end);
+    cuts
+}
+
+impl<R: Real> Pass<'_, R> {
+    fn run(&self, simd: Level, steps: Range<usize>, slab: Slab) {
+        dispatch!(simd, simd => self.run_with(simd, steps, slab));
+    }
+
+    #[inline(always)]
+    fn run_with<S: Simd>(&self, simd: S, steps: Range<usize>, Slab { planes, slopes }: Slab) {
+        let (lattice, depth, count) = (&self.space.lattice, steps.len(), self.fields.len());
+        let all = lattice.strips();
+        let width = if depth > 1 {
+            (tune("TB", TILE_BYTES) / size_of::<R>() / lattice.strip).max(tune("FS", FEWEST_STRIPS))
+        } else {
+            all.end
+        };
+        for tile in (all.start..all.end + depth - 1).step_by(width) {
+            for front in planes.start..planes.end + 2 * depth {
+                let mut turn = steps.start % count;
+                for behind in 0..depth {
+                    let [low, high] = [(planes.start, slopes[0]), (planes.end, slopes[1])]
+                        .map(|(plane, slope)| plane.wrapping_add_signed(slope * behind as isize));
+                    let strips =
+                        tile.saturating_sub(behind).max(all.start)..(tile + width).saturating_sub(behind).min(all.end);
+                    let field = |ahead: usize| {
+                        self.fields[if turn + ahead < count { turn + ahead } else { turn + ahead - count }]
+                    };
+                    if (low + behind..high + behind).contains(&front) && !strips.is_empty() {
+                        let levels =
+                            Levels { next: field(1), now: field(0), old: field(count - 1), older: field(count - 2) };
+                        self.step(simd, steps.start + behind, front - behind, strips, levels);
+                    }
+                    turn = if turn + 1 < count { turn + 1 } else { 0 };
+                }
+            }
+        }
+    }
+
+    /// Takes one step in some strips of a plane.
+    #[inline(always)]
+    fn step<S: Simd>(&self, simd: S, step: usize, plane: usize, strips: Range<usize>, levels: Levels<R>) {
+        let (space, lattice, offsets) = (self.space, &self.space.lattice, &self.offsets[plane % 2]);
+        let nodes =
+            plane * lattice.plane + strips.start * lattice.strip..plane * lattice.plane + strips.end * lattice.strip;
+        let first_strip = plane * lattice.strips().end;
+        let [slots, seams] = space.within(first_strip + strips.start..first_strip + strips.end);
+        let (air, scheme) = ((nodes.start, &space.air[nodes.start / WIDEST..nodes.end / WIDEST]), &self.scheme);
+        // SAFETY: the fields fit the space, whose margins hold all that a link leads to. Only nodes of these strips
+        // are written. The order of the slabs, tiles and fronts keeps other threads off them and their neighbours.
+        unsafe {
+            match (lattice.packing, scheme.viscosity > 0.0) {
+                (Packing::Cubic, false) => kernel::sweep::<S, R, false, false>(simd, scheme, levels, offsets, air),
+                (Packing::Cubic, true) => kernel::sweep::<S, R, false, true>(simd, scheme, levels, offsets, air),
+                (Packing::Fcc, false) => kernel::sweep::<S, R, true, false>(simd, scheme, levels, offsets, air),
+                (Packing::Fcc, true) => kernel::sweep::<S, R, true, true>(simd, scheme, levels, offsets, air),
+            }
+            if !seams.is_empty() {
+                let [a, b, c] = scheme.links;
+                let weights = [a, b, c, -a, -b, -c, 0.0, 0.0].map(R::of);
+                for seam in &space.seams[seams] {
+                    let (next, other) = (levels.next.add(seam.node as usize), *levels.now.add(seam.other as usize));
+                    *next = Within(simd).mul_add(weights[usize::from(seam.kind & 7)], other, *next);
+                }
+            }
+            for tap in among(self.sources, &nodes) {
+                *levels.next.add(tap.node as usize) +=
+                    R::of(self.amounts[step * self.sources.len() + tap.column as usize]);
+            }
+            self.walls.step(simd, &space.walls, slots, levels);
+            for tap in among(self.microphones, &nodes) {
+                let pressure =
+                    State::pressure_of(*levels.next.add(tap.node as usize), *levels.now.add(tap.node as usize));
+                *self.readings.add(step * self.microphones.len() + tap.column as usize) = pressure;
+            }
+        }
+    }
+}
+
+/// The taps on some nodes.
+#[inline(always)]
+fn among<'a>(taps: &'a [Tap], nodes: &Range<usize>) -> &'a [Tap] {
+    match (taps.first(), taps.last()) {
+        (Some(first), Some(last)) if (first.node as usize) < nodes.end && last.node as usize >= nodes.start => {
+            let taps = &taps[taps.partition_point(|tap| (tap.node as usize) < nodes.start)..];
+            &taps[..taps.iter().take_while(|tap| (tap.node as usize) < nodes.end).count()]
+        }
+        _ => &[],
+    }
+}
+
+pub(super) fn tune(name: &str, default: usize) -> usize {
+    static ALL: std::sync::LazyLock<Vec<(String, usize)>> = std::sync::LazyLock::new(|| {
+        ["TB", "FS", "OFF"].iter().filter_map(|n| Some((n.to_string(), std::env::var(n).ok()?.parse().ok()?))).collect()
+    });
+    ALL.iter().find(|p| p.0 == name).map_or(default, |p| p.1)
+}

@@ -1,0 +1,197 @@
+//! From a mesh to the nodes that are air, and the walls beside them.
+//!
+//! A wall is whatever cuts a link, so a sheet of no thickness stops sound. A node is indoors if most of the
+//! straight lines from it meet a face, which no crack or missing wall upsets. The room is the largest body of
+//! such nodes, and is open to the outside wherever it ends without a face.
+//!
+//! A staircase has more area than the slope that it stands for. A link e with weight w crosses a face of normal
+//! n in `|n·e|/V` places on each m², and `Σ w(n·e)² = 1`, so each crossing is given `w·|n·e|·V` of area.
+
+use super::lattice::{Lattice, Packing, Place, beside};
+use super::space::{Builder, Lining, Space};
+
+type Vector = [f64; 3];
+
+/// Nodes are moved by so many cells, so that none lies exactly in a face or on an edge of a tidy model.
+const NUDGE: Vector = [1.13e-4, 0.71e-4, 1.57e-4];
+/// Triangles overlap by this many cells, so that no link slips between two.
+const OVERLAP: f64 = 1e-5;
+/// If less than this share of its bounds is indoors, a mesh is taken for a scene in the open air.
+const LEAST_INDOORS: f64 = 0.02;
+
+/// A triangle in the room's own coordinates, each from 0 to 1, and the surfaces on its front and its back.
+pub(super) struct Facet {
+    pub corners: [Vector; 3],
+    pub surfaces: [u32; 2],
+}
+
+/// A face, as a node sees it along one link.
+struct Crossing {
+    node: u32,
+    link: u8,
+    distance: f32,
+    surface: u32,
+    area: f32,
+}
+
+/// `opening` is the surface of a gap in the mesh.
+pub(super) fn build(lattice: &Lattice, facets: impl Iterator<Item = Facet>, opening: u32) -> Space {
+    let mut crossings = Vec::new();
+    facets.for_each(|facet| cross(lattice, &facet, &mut crossings));
+    crossings.sort_by(|a, b| (a.node, a.link).cmp(&(b.node, b.link)).then(a.distance.total_cmp(&b.distance)));
+    crossings.dedup_by_key(|crossing| (crossing.node, crossing.link));
+    let mut cuts = vec![0u16; lattice.len()];
+    crossings.iter().for_each(|crossing| cuts[crossing.node as usize] |= 1 << crossing.link);
+    let air = find_air(lattice, &cuts);
+
+    let (mut builder, mut crossings) = (Builder::new(lattice, false), crossings.into_iter().peekable());
+    let (links, weights, spacing) = (lattice.packing.links(), lattice.weights(), lattice.spacing());
+    for place in lattice.places().filter(|&place| air[lattice.node(place)]) {
+        let (node, mut lining) = (lattice.node(place), Lining::default());
+        builder.add_air(node);
+        let others = links.iter().map(|&link| lattice.node(beside(place, link))).enumerate();
+        if cuts[node] == 0 && others.clone().all(|(_, other)| air[other]) {
+            continue;
+        }
+        while let Some(crossing) = crossings.next_if(|crossing| crossing.node as usize <= node) {
+            if crossing.node as usize == node {
+                lining.add_face(crossing.surface, crossing.area.into());
+            }
+        }
+        lining.cut = cuts[node];
+        for (link, _) in others.clone().filter(|&(link, other)| !air[other] && cuts[node] >> link & 1 == 0) {
+            let axis = links[link].iter().position(|&step| step != 0).unwrap_or(0);
+            lining.add_face(opening, weights[lattice.packing.class(link)] * spacing[axis]);
+            lining.cut |= 1 << link;
+        }
+        builder.add_wall(node, lining);
+        for (link, other) in others.filter(|&(link, other)| air[other] && cuts[node] >> link & 1 == 1) {
+            builder.add_seam(node, other, link, true);
+        }
+    }
+    builder.finish()
+}
+
+/// Adds both ends of each link that crosses a facet.
+fn cross(lattice: &Lattice, facet: &Facet, crossings: &mut Vec<Crossing>) {
+    let corners = facet.corners.map(|corner| minus(lattice.locate(corner), NUDGE));
+    let normal = product(minus(corners[1], corners[0]), minus(corners[2], corners[0]));
+    let Some(normal) = unit(normal) else { return };
+    // The normal in metres is the same but for the cells' proportions.
+    let stretch = (0..3).map(|axis| (normal[axis] / lattice.spacing()[axis]).powi(2)).sum::<f64>().sqrt();
+    let inward =
+        [0, 1, 2].map(|edge| unit(product(normal, minus(corners[(edge + 1) % 3], corners[edge]))).unwrap_or_default());
+    let depth =
+        |point: Vector| (0..3).map(|edge| dot(inward[edge], minus(point, corners[edge]))).fold(f64::MAX, f64::min);
+    let height = |place: Place| dot(normal, minus(place.map(f64::from), corners[0]));
+
+    let up = (0..3).max_by(|&a, &b| normal[a].abs().total_cmp(&normal[b].abs())).unwrap_or(0);
+    let (across, along, weights) = ((up + 1) % 3, (up + 2) % 3, lattice.weights());
+    let span = |axis: usize| {
+        let (low, high) =
+            corners.iter().fold((f64::MAX, f64::MIN), |(low, high), at| (low.min(at[axis]), high.max(at[axis])));
+        low.floor() as i32..=high.ceil() as i32
+    };
+    for (u, v) in span(across).flat_map(|u| span(along).map(move |v| (u, v))) {
+        let mut place = [0; 3];
+        (place[across], place[along]) = (u, v);
+        let mut foot = place.map(f64::from);
+        foot[up] = -height(place) / normal[up];
+        if depth(foot) < -3.0 {
+            continue;
+        }
+        for level in foot[up].floor() as i32 - 2..=foot[up].ceil() as i32 + 2 {
+            place[up] = level;
+            // Each link is found once, from behind the face.
+            let below = height(place);
+            if below >= 0.0 || !lattice.is_node(place) {
+                continue;
+            }
+            for (link, &step) in lattice.packing.links().iter().enumerate() {
+                let (other, step) = (beside(place, step), step.map(f64::from));
+                let above = height(other);
+                let distance = below / (below - above);
+                if above < 0.0 || depth([0, 1, 2].map(|axis| f64::from(place[axis]) + distance * step[axis])) < -OVERLAP
+                {
+                    continue;
+                }
+                let area = (weights[lattice.packing.class(link)] * dot(normal, step) / stretch) as f32;
+                let ends = [(other, link ^ 1, 1.0 - distance), (place, link, distance)].into_iter().zip(facet.surfaces);
+                for ((end, link, distance), surface) in ends.filter(|(end, _)| lattice.holds(end.0)) {
+                    let node = lattice.node(end) as u32;
+                    crossings.push(Crossing { node, link: link as u8, distance: distance as f32, surface, area });
+                }
+            }
+        }
+    }
+}
+
+fn find_air(lattice: &Lattice, cuts: &[u16]) -> Vec<bool> {
+    let count = lattice.packing.links().len();
+    let mut inside = vec![false; lattice.len()];
+    lattice.places().for_each(|place| inside[lattice.node(place)] = true);
+
+    // A line meets a face if its first link does, or if the line from the next node does.
+    let mut meets = cuts.to_vec();
+    for backwards in [false, true] {
+        for turn in 0..lattice.counts[2] {
+            let plane = if backwards { lattice.counts[2] - turn } else { turn + 1 };
+            let offsets = lattice.offsets(plane).into_iter().take(count).enumerate();
+            let done: Vec<_> = offsets.filter(|(_, offset)| (*offset > 0) == backwards).collect();
+            for index in 0..lattice.plane {
+                let node = plane * lattice.plane + if backwards { lattice.plane - 1 - index } else { index };
+                for &(link, offset) in done.iter().filter(|_| inside[node]) {
+                    meets[node] |= meets[node.wrapping_add_signed(offset)] & 1 << link;
+                }
+            }
+        }
+    }
+    let indoors = meets.into_iter().map(|meets| 3 * meets.count_ones() as usize >= 2 * count).collect();
+    let (air, size) = largest_body(lattice, cuts, indoors);
+    let is_enough = size as f64 >= LEAST_INDOORS * lattice.nodes_in(lattice.counts) as f64;
+    if is_enough { air } else { largest_body(lattice, cuts, inside).0 }
+}
+
+/// The most of these nodes that open links join, and how many they are.
+fn largest_body(lattice: &Lattice, cuts: &[u16], nodes: Vec<bool>) -> (Vec<bool>, usize) {
+    let (count, offsets) = (lattice.packing.links().len(), [2, 1].map(|plane| lattice.offsets(plane)));
+    let by_parity = lattice.packing == Packing::Fcc;
+    let flood = |left: &mut [bool], seed: usize| {
+        let (mut pending, mut size) = (std::collections::VecDeque::from([seed as u32]), 0);
+        left[seed] = false;
+        while let Some(node) = pending.pop_front().map(|node| node as usize) {
+            size += 1;
+            let offsets = &offsets[if by_parity { node / lattice.plane % 2 } else { 0 }];
+            for link in (0..count).filter(|link| cuts[node] >> link & 1 == 0) {
+                let other = node.wrapping_add_signed(offsets[link]);
+                if std::mem::take(&mut left[other]) {
+                    pending.push_back(other as u32);
+                }
+            }
+        }
+        size
+    };
+    let mut left = nodes.clone();
+    let bodies = (0..nodes.len()).filter_map(|seed| left[seed].then(|| (flood(&mut left, seed), seed)));
+    let Some((size, seed)) = bodies.max() else { return (nodes, 0) };
+    left.copy_from_slice(&nodes);
+    flood(&mut left, seed);
+    (nodes.into_iter().zip(left).map(|(node, left)| node && !left).collect(), size)
+}
+
+fn minus(a: Vector, b: Vector) -> Vector {
+    [a[0] - b[0], a[1] - b[1], a[2] - b[2]]
+}
+
+fn dot(a: Vector, b: Vector) -> f64 {
+    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+}
+
+fn product(a: Vector, b: Vector) -> Vector {
+    [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
+}
+
+fn unit(vector: Vector) -> Option<Vector> {
+    let length = dot(vector, vector).sqrt();
+    (length > 0.0).then(|| vector.map(|part| part / length))
+}

@@ -1,0 +1,25 @@
+//! A surface's place in a room, as the engine keeps it between plans.
+
+use thrum_modules::Embedding;
+
+use super::Id;
+use super::glide::{Life, ease};
+
+pub(crate) struct Embed {
+    pub(super) id: Id,
+    pub(super) embedding: Embedding,
+    pub(super) life: Life,
+    pub(super) is_new: bool,
+    /// Whether it shares nodes with another in its room.
+    pub(super) is_touched: bool,
+}
+
+impl Embed {
+    pub(crate) fn new(id: Id, embedding: Embedding, samplerate: f64) -> Self {
+        Self { id, embedding, life: Life::new(samplerate), is_new: true, is_touched: false }
+    }
+
+    pub(super) fn presence(&self, time: u64) -> f64 {
+        ease(self.life.presence(time))
+    }
+}
