@@ -33,7 +33,7 @@ impl<R: Real> State<R> {
     pub(super) fn new(space: &Space, count: usize, branches: Branches) -> Self {
         let (len, page) = (space.lattice.len(), PAGE / size_of::<R>());
         // Spread over a page, so that no load is taken for a store to another field.
-        let stride = len.next_multiple_of(page) + super::sweep::tune("OFF", (page / count).next_multiple_of(WIDEST));
+        let stride = len.next_multiple_of(page) + (page / count).next_multiple_of(WIDEST);
         let (slots, walls) = (space.walls.len(), Walls::new(space, branches));
         Self { memory: paged_zeros(count * stride), count, len, stride, newest: 0, slots, walls }
     }
@@ -69,8 +69,8 @@ impl<R: Real> State<R> {
 
     /// Tells its walls of fields that were not reached by stepping.
     pub(super) fn remember(&mut self, space: &Space) {
-        let start = self.start(1);
-        self.walls.remember(space, &self.memory[start..]);
+        let [now, old] = [0, 1].map(|age| self.start(age));
+        self.walls.remember(space, &self.memory[now..], &self.memory[old..]);
     }
 
     /// The sum of the squares of the last change at some nodes.

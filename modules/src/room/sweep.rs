@@ -21,8 +21,8 @@ use crate::crew::share;
 use crate::simd::{Arithmetic, Real, WIDEST, Within};
 use crate::{Crew, MOST_CHORES};
 
-/// The bytes of one field in one plane of a tile, so that the step behind finds them in the first-level cache.
-const TILE_BYTES: usize = 6 << 10;
+/// The bytes of one field in one plane of a tile. Long runs suit the prefetcher, and a pass holds under 2 MB.
+const TILE_BYTES: usize = 48 << 10;
 /// Any fewer, and a tile would lean further than it is wide.
 const FEWEST_STRIPS: usize = 12;
 /// A slab is at least so many planes thick for each step of a pass, which keeps the wedges small.
@@ -150,11 +150,8 @@ impl<R: Real> Pass<'_, R> {
     fn run_with<S: Simd>(&self, simd: S, steps: Range<usize>, Slab { planes, slopes }: Slab) {
         let (lattice, depth, count) = (&self.space.lattice, steps.len(), self.fields.len());
         let all = lattice.strips();
-        let width = if depth > 1 {
-            (tune("TB", TILE_BYTES) / size_of::<R>() / lattice.strip).max(tune("FS", FEWEST_STRIPS))
-        } else {
-            all.end
-        };
+        let widest = (TILE_BYTES / size_of::<R>() / lattice.strip).max(FEWEST_STRIPS);
+        let width = if depth > 1 && widest < all.end { widest } else { all.end + depth };
         for tile in (all.start..all.end + depth - 1).step_by(width) {
             for front in planes.start..planes.end + 2 * depth {
                 let mut turn = steps.start % count;
@@ -189,7 +186,7 @@ impl<R: Real> Pass<'_, R> {
         // SAFETY: the fields fit the space, whose margins hold all that a link leads to. Only nodes of these strips
         // are written. The order of the slabs, tiles and fronts keeps other threads off them and their neighbours.
         unsafe {
-            match (lattice.packing, scheme.viscosity > 0.0) {
+            match (lattice.packing, scheme.back() < 1.0) {
                 (Packing::Cubic, false) => kernel::sweep::<S, R, false, false>(simd, scheme, levels, offsets, air),
                 (Packing::Cubic, true) => kernel::sweep::<S, R, false, true>(simd, scheme, levels, offsets, air),
                 (Packing::Fcc, false) => kernel::sweep::<S, R, true, false>(simd, scheme, levels, offsets, air),
@@ -207,7 +204,7 @@ impl<R: Real> Pass<'_, R> {
                 *levels.next.add(tap.node as usize) +=
                     R::of(self.amounts[step * self.sources.len() + tap.column as usize]);
             }
-            self.walls.step(simd, &space.walls, slots, levels);
+            self.walls.step(simd, &space.walls, slots, levels.next);
             for tap in among(self.microphones, &nodes) {
                 let pressure =
                     State::pressure_of(*levels.next.add(tap.node as usize), *levels.now.add(tap.node as usize));
@@ -227,11 +224,4 @@ fn among<'a>(taps: &'a [Tap], nodes: &Range<usize>) -> &'a [Tap] {
         }
         _ => &[],
     }
-}
-
-pub(super) fn tune(name: &str, default: usize) -> usize {
-    static ALL: std::sync::LazyLock<Vec<(String, usize)>> = std::sync::LazyLock::new(|| {
-        ["TB", "FS", "OFF"].iter().filter_map(|n| Some((n.to_string(), std::env::var(n).ok()?.parse().ok()?))).collect()
-    });
-    ALL.iter().find(|p| p.0 == name).map_or(default, |p| p.1)
 }

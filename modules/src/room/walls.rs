@@ -15,22 +15,20 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 
 use super::admittance::{Admittance, Branches, OCTAVES};
-use super::kernel::{Levels, Vector, load, select, store};
+use super::kernel::{Vector, load, select, store};
 use super::medium::Scheme;
 use super::space::Space;
 use crate::simd::{Aligned, Real, WIDEST, zeros};
 
-/// A block holds [`WIDEST`] slots as rows: x‵, relief, 2q, and x′ for each unit of `free`; then for each branch
-/// its w, its speed and its stretch.
+/// A block holds [`WIDEST`] slots as rows: x‵, x, relief, 2q, and x′ for each unit of `free`; then for each
+/// branch its w, its speed and its stretch.
 const PAST: usize = 0;
-const RELIEF: usize = 1;
-const SPRING: usize = 2;
-const GIVE: usize = 3;
-const BRANCHES: usize = 4;
+const NOW: usize = 1;
+const RELIEF: usize = 2;
+const SPRING: usize = 3;
+const GIVE: usize = 4;
+const BRANCHES: usize = 5;
 const ROWS_FOR_EACH: usize = 3;
-
-/// So many blocks are gathered before any is worked on, so that no load waits for the stores just before it.
-const BATCH: usize = 8;
 
 pub(super) struct Walls<R> {
     blocks: Aligned<R>,
@@ -109,7 +107,7 @@ impl<R: Real> Walls<R> {
 
     /// The rows that move.
     fn motion(&mut self) -> impl Iterator<Item = &mut [R]> {
-        let moves = |row: usize| row == PAST || row > BRANCHES && !(row - BRANCHES).is_multiple_of(ROWS_FOR_EACH);
+        let moves = |row: usize| row <= NOW || row > BRANCHES && !(row - BRANCHES).is_multiple_of(ROWS_FOR_EACH);
         let rows = (0..rows(self.branches.len())).cycle();
         self.blocks.chunks_exact_mut(WIDEST).zip(rows).filter(move |(_, row)| moves(*row)).map(|(lanes, _)| lanes)
     }
@@ -127,11 +125,12 @@ impl<R: Real> Walls<R> {
         self.blocks.copy_from_slice(&other.blocks);
     }
 
-    /// Takes note of a field that was not reached by stepping.
-    pub(super) fn remember(&mut self, space: &Space, old: &[R]) {
+    /// Takes note of fields that were not reached by stepping.
+    pub(super) fn remember(&mut self, space: &Space, now: &[R], old: &[R]) {
         for (slot, &node) in space.walls.iter().enumerate() {
-            let at = self.at(slot, PAST);
-            self.blocks[at] = old[node as usize];
+            for (at, field) in [(self.at(slot, PAST), old), (self.at(slot, NOW), now)] {
+                self.blocks[at] = field[node as usize];
+            }
         }
     }
 
@@ -140,8 +139,10 @@ impl<R: Real> Walls<R> {
         self.blocks[self.at(slot, GIVE)]
     }
 
-    /// Brings the branches into line with an x′ that has changed since the step.
+    /// Brings a slot into line with an x′ that has changed since the step.
     pub(super) fn follow(&mut self, slot: usize, change: R) {
+        let at = self.at(slot, NOW);
+        self.blocks[at] += change;
         for index in 0..self.branches.len() {
             let ([pace, _, _, drive], at) = (self.gains[index], self.at(slot, BRANCHES + ROWS_FOR_EACH * index));
             self.blocks[at + WIDEST] += (drive + drive) * change;
@@ -172,77 +173,104 @@ impl<R: Real> Shared<'_, R> {
     ///
     /// The walls and the fields must be for the space that `nodes` are of. No other thread may work on that plane.
     #[inline(always)]
-    pub(super) unsafe fn step<S: Simd>(&self, simd: S, nodes: &[u32], slots: Range<usize>, levels: Levels<R>) {
-        let mut gathered = [std::mem::MaybeUninit::<[[R; WIDEST]; 2]>::uninit(); BATCH];
-        let (blocks, gathered) = (nodes.as_chunks::<WIDEST>().0, gathered.as_mut_ptr().cast::<R>());
-        let mut from = slots.start;
-        while from < slots.end {
-            let batch = from / WIDEST..(from / WIDEST + BATCH).min(slots.end.div_ceil(WIDEST));
-            let lanes = |block: usize| from.saturating_sub(block * WIDEST)..(slots.end - block * WIDEST).min(WIDEST);
-            // Along a floor or a side, a block's nodes are next to each other already.
-            let is_row = |block: usize| {
-                lanes(block).len() == WIDEST && blocks[block][WIDEST - 1] - blocks[block][0] == WIDEST as u32 - 1
-            };
-            // SAFETY: the nodes are inside the fields and the blocks inside the walls. Each block of the batch has
-            // its own part of `gathered`, which is written whole before it is read.
-            unsafe {
-                let own = |block: usize| gathered.add((block - batch.start) * 2 * WIDEST);
-                for block in batch.clone().filter(|&block| !is_row(block)) {
-                    own(block).cast::<[R; 2 * WIDEST]>().write([R::default(); 2 * WIDEST]);
-                    for lane in lanes(block) {
-                        let node = blocks[block][lane] as usize;
-                        own(block).add(lane).write(levels.next.add(node).read());
-                        own(block).add(WIDEST + lane).write(levels.now.add(node).read());
-                    }
-                }
-                for block in batch.clone() {
-                    let (node, lanes) = (blocks[block][0] as usize, lanes(block));
-                    let (next, now) = match is_row(block) {
-                        true => (levels.next.add(node), levels.now.add(node)),
-                        false => (own(block), own(block).add(WIDEST).cast_const()),
-                    };
-                    self.step_block(simd, block, ((1u32 << lanes.end) - (1 << lanes.start)) as u16, next, now);
-                }
-                for block in batch.clone().filter(|&block| !is_row(block)) {
-                    for lane in lanes(block) {
-                        levels.next.add(blocks[block][lane] as usize).write(own(block).add(lane).read());
-                    }
+    pub(super) unsafe fn step<S: Simd>(&self, simd: S, nodes: &[u32], slots: Range<usize>, field: *mut R) {
+        let width = Vector::<S, R>::LEN;
+        let whole = slots.start.next_multiple_of(width)..slots.end / width * width;
+        // SAFETY: as the caller promised. Each plane's slots fill whole vectors.
+        unsafe {
+            if whole.start > slots.start {
+                let first = whole.start - width;
+                self.step_some(simd, nodes, first, slots.start - first..(slots.end - first).min(width), field);
+            }
+            for first in whole.clone().step_by(width) {
+                let nodes = nodes.get_unchecked(first..first + width);
+                // Along a floor or a side, the nodes are next to each other already.
+                if nodes[width - 1] - nodes[0] == width as u32 - 1 {
+                    let row = field.add(nodes[0] as usize);
+                    store::<S, R>(self.step_lanes(simd, first, None, load(simd, row)), row);
+                } else {
+                    let next = self.step_lanes(simd, first, None, gather(simd, field, nodes));
+                    (0..width)
+                        .for_each(|lane| field.add(*nodes.get_unchecked(lane) as usize).write_volatile(next[lane]));
                 }
             }
-            from = batch.end * WIDEST;
+            if whole.end < slots.end && whole.end >= whole.start {
+                self.step_some(simd, nodes, whole.end, 0..slots.end - whole.end, field);
+            }
         }
     }
 
+    /// Steps some lanes of the vector of slots that starts at `first`.
+    ///
     /// # Safety
     ///
-    /// The block must be one of these walls', and `next` and `now` must hold [`WIDEST`] numbers.
+    /// As for [`Self::step`].
     #[inline(always)]
-    unsafe fn step_block<S: Simd>(&self, simd: S, block: usize, bits: u16, next: *mut R, now: *const R) {
-        let width = Vector::<S, R>::LEN;
-        for lane in (0..WIDEST / width).map(|part| part * width) {
-            // SAFETY: as the caller promised.
-            unsafe {
-                let first = self.blocks.add(block * rows(self.gains.len()) * WIDEST + lane);
-                let (row, bits) = (|row: usize| first.add(row * WIDEST), bits >> lane);
-                let (past, now) = (load(simd, row(PAST)), load(simd, now.add(lane)));
-                let free = load(simd, row(RELIEF)).mul_add(now, load(simd, next.add(lane)));
-                let mut push = free - load(simd, row(SPRING)).mul_add(past, past);
-                for (index, &[_, gain, lean, _]) in self.gains.iter().enumerate() {
-                    let at = BRANCHES + ROWS_FOR_EACH * index;
-                    let coasting = load(simd, row(at + 2)).mul_add(lean, load(simd, row(at + 1)) * gain);
-                    push -= load(simd, row(at)) * coasting;
-                }
-                let change = push * load(simd, row(GIVE));
-                for (index, &[pace, gain, lean, drive]) in self.gains.iter().enumerate() {
-                    let at = BRANCHES + ROWS_FOR_EACH * index;
-                    let (speed, stretch) = (load(simd, row(at + 1)), load(simd, row(at + 2)));
-                    let mean = change.mul_add(drive, stretch.mul_add(lean, speed * gain));
-                    store::<S, R>(select::<S, R>(simd, bits, mean + (mean - speed), speed), row(at + 1));
-                    store::<S, R>(select::<S, R>(simd, bits, mean.mul_add(pace, stretch), stretch), row(at + 2));
-                }
-                store::<S, R>(select::<S, R>(simd, bits, now, past), row(PAST));
-                store::<S, R>(past + change, next.add(lane));
-            }
+    unsafe fn step_some<S: Simd>(&self, simd: S, nodes: &[u32], first: usize, lanes: Range<usize>, field: *mut R) {
+        let (nodes, bits) = (&nodes[first..][..Vector::<S, R>::LEN], (1u32 << lanes.end) - (1 << lanes.start));
+        // SAFETY: as the caller promised.
+        unsafe {
+            let next = self.step_lanes(simd, first, Some(bits as u16), gather(simd, field, nodes));
+            lanes.for_each(|lane| field.add(nodes[lane] as usize).write_volatile(next[lane]));
         }
     }
+
+    /// Returns x′ for the vector of slots that starts at `first`. Given bits, only those lanes move on.
+    ///
+    /// # Safety
+    ///
+    /// The slots must be these walls', and no other thread may use them.
+    #[inline(always)]
+    unsafe fn step_lanes<S: Simd>(&self, simd: S, first: usize, bits: Option<u16>, free: Vector<S, R>) -> Vector<S, R> {
+        // SAFETY: as the caller promised.
+        unsafe {
+            let block = self.blocks.add(first / WIDEST * rows(self.gains.len()) * WIDEST + first % WIDEST);
+            let row = |row: usize| block.add(row * WIDEST);
+            let (past, now) = (load(simd, row(PAST)), load(simd, row(NOW)));
+            let mut push = load(simd, row(RELIEF)).mul_add(now, free) - load(simd, row(SPRING)).mul_add(past, past);
+            for (index, &[_, gain, lean, _]) in self.gains.iter().enumerate() {
+                let at = BRANCHES + ROWS_FOR_EACH * index;
+                let coasting = load(simd, row(at + 2)).mul_add(lean, load(simd, row(at + 1)) * gain);
+                push = (-load(simd, row(at))).mul_add(coasting, push);
+            }
+            let change = push * load(simd, row(GIVE));
+            for (index, &[pace, gain, lean, drive]) in self.gains.iter().enumerate() {
+                let at = BRANCHES + ROWS_FOR_EACH * index;
+                let (speed, stretch) = (load(simd, row(at + 1)), load(simd, row(at + 2)));
+                let mean = change.mul_add(drive, stretch.mul_add(lean, speed * gain));
+                renew(simd, bits, mean + (mean - speed), row(at + 1));
+                renew(simd, bits, mean.mul_add(pace, stretch), row(at + 2));
+            }
+            renew(simd, bits, now, row(PAST));
+            renew(simd, bits, past + change, row(NOW));
+            past + change
+        }
+    }
+}
+
+/// Stores a vector, or only the lanes whose bits are set.
+///
+/// # Safety
+///
+/// As for [`store`].
+#[inline(always)]
+unsafe fn renew<S: Simd, R: Real>(simd: S, bits: Option<u16>, vector: Vector<S, R>, to: *mut R) {
+    // SAFETY: as the caller promised.
+    unsafe {
+        match bits {
+            None => store::<S, R>(vector, to),
+            Some(bits) => store::<S, R>(select::<S, R>(simd, bits, vector, load(simd, to)), to),
+        }
+    }
+}
+
+/// Volatile loads stay single, which is several times quicker than a gather instruction.
+///
+/// # Safety
+///
+/// There must be a node for each lane, and the field must hold them.
+#[inline(always)]
+unsafe fn gather<S: Simd, R: Real>(simd: S, field: *const R, nodes: &[u32]) -> Vector<S, R> {
+    // SAFETY: as the caller promised.
+    Vector::<S, R>::from_fn(simd, |lane| unsafe { field.add(*nodes.get_unchecked(lane) as usize).read_volatile() })
 }
