@@ -18,6 +18,7 @@
  * @property {string} [derived]
  * @property {boolean} [required]
  * @property {boolean} [several] Whether it takes names joined by commas.
+ * @property {boolean} [dotted] Whether `key.NAME` gives it for one part alone.
  */
 
 /** @typedef {{name: string, class: string, help: string, keys: Record<string, Key>}} Topic */

@@ -33,6 +33,7 @@ export function moduleCards(desk) {
 export function addPanel(desk) {
   const element = make("div");
   const names = () => desk.scene.modules().map(({ name }) => name);
+  const isRoom = (/** @type {string} */ name) => desk.scene.get(name)?.shape === "volume";
   let [target, other] = ["", ""];
   const targetMenu = menu("on", names, (name) => ((target = String(name)), update()), "");
   const otherMenu = menu(
@@ -53,8 +54,9 @@ export function addPanel(desk) {
   };
 
   const fit = (/** @type {Topic} */ topic) => {
+    const [a, b] = topic.name === "embed" && other && isRoom(target) ? [other, target] : [target, other];
     /** @type {Values} */
-    const values = topic.class === "connection" ? { a: target, ...(other && { b: other }) } : { target };
+    const values = topic.class === "connection" ? { a, ...(b && { b }) } : { target };
     attach(desk, topic, values);
   };
 

@@ -5,12 +5,11 @@ import { modulesOf } from "../core/scene.js";
 import { controlFor } from "../ui/controls.js";
 import { make, refiller, setText } from "../ui/dom.js";
 import { hueOf, icon } from "../ui/icons.js";
+import { memberRows } from "./members.js";
+import { applies, narrowed, shapeAt } from "./relevance.js";
 
 /** @import { Desk } from "../core/desk.js" */
 /** @import { Key, SceneObject, Topic, Value } from "../core/types.js" */
-
-/** @type {Record<string, string | undefined>} The axes that each shape lacks. */
-const FLAT_AXES = { point: "xyz", line: "yz", rectangle: "z", disc: "z" };
 
 /**
  * A row that selects an object.
@@ -44,7 +43,11 @@ export function inspector(desk, first, topic) {
   const listen = () => attach(desk, desk.server.vocabulary.types.output, { target: name });
   const unheard = make("button.key.wide", { onclick: listen }, icon("output"), "Nothing hears this. Add a pickup");
   const keys = topic?.keys ?? Object.fromEntries(Object.keys(object.values).map((key) => [key, UNDECLARED]));
-  const rows = Object.entries(keys).map(([label, key]) => keyRow(desk, () => object, label, key));
+  const rows = Object.entries(keys).flatMap(([label, key]) => {
+    const suited = narrowed(desk.scene, first, label, key);
+    const rowFor = (/** @type {string} */ own) => keyRow(desk, () => object, own, suited);
+    return key.dotted ? [rowFor(label), memberRows(desk, () => object, label, rowFor)] : [rowFor(label)];
+  });
   const related = make("div");
   const refill = refiller(related);
   const element = make("div.inspector", {}, title, unheard, ...rows.map((row) => row.element), related);
@@ -80,11 +83,10 @@ function keyRow(desk, current, label, key) {
   const { name } = current();
   const release = () => reset(desk, current(), label);
   const [, prefix, axis] = /^([ab]?)([xyz])$/.exec(label) ?? [];
-  const host = () => desk.scene.get(String(current().values[prefix || "target"] ?? ""));
 
   /** On a disc, one axis stops at the rim. @param {number} value */
   const inside = (value) => {
-    if (!axis || host()?.shape !== "disc") return value;
+    if (!axis || shapeAt(desk.scene, current(), prefix) !== "disc") return value;
     const across = Number(current().values[prefix + (axis === "x" ? "y" : "x")]) - 0.5;
     const reach = Math.sqrt(Math.max(0, 0.25 - across ** 2));
     return Math.min(0.5 + reach, Math.max(0.5 - reach, value));
@@ -102,8 +104,7 @@ function keyRow(desk, current, label, key) {
   const show = () => {
     const { values, given } = current();
     const derived = Boolean(key.derived) && !given.includes(label);
-    const grounded = prefix === "b" && !("b" in values);
-    element.hidden = Boolean(axis) && (grounded || (FLAT_AXES[host()?.shape ?? ""] ?? "").includes(axis));
+    element.hidden = !applies(desk.scene, current(), label);
     element.classList.toggle("derived", derived);
     undo.disabled = !given.includes(label) || Boolean(key.required);
     setText(source, derived && label in values ? (key.derived ?? "") : "");

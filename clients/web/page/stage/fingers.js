@@ -3,7 +3,7 @@
 import { followPointers } from "../ui/dom.js";
 import { connect, dragHandle, pick } from "./arranging.js";
 import { Bows } from "./bowing.js";
-import { handleAt, tieAt } from "./handles.js";
+import { handleAt, isLoose, tieAt } from "./handles.js";
 import { placeAt } from "./places.js";
 import { strum } from "./striking.js";
 
@@ -39,9 +39,12 @@ export function watchFingers(desk, stage) {
       const object = place?.form === "point" ? place.module : (tieAt(stage.ties, point)?.object ?? place?.module);
       return pick(desk, stage, object?.name ?? "", point);
     }
-    const loose = stage.handles.filter(({ prefix, object }) => !prefix && !bows.owns(object.name));
+    const loose = stage.handles.filter((handle) => isLoose(handle) && !bows.owns(handle.object.name));
     const handle = handleAt(loose, point, PLAYING_SLACK, desk.selected);
     if (handle) return dragHandle(desk, stage, handle, point);
+    if (desk.tool === "bow" && place?.form === "volume") {
+      return void desk.notice.emit({ text: "Air cannot be bowed. Strike or pluck the room, or bow something in it." });
+    }
     if (desk.tool === "bow") return place && bows.start(place, point, time);
     return strum(desk, stage, place, point, time);
   };

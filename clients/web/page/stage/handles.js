@@ -1,9 +1,12 @@
 // The points at which pickups, players, inputs and connections meet their modules.
 
 import { clamp } from "../core/numbers.js";
+import { spread } from "./crowds.js";
+import { footprintOf, rimTowards } from "./embeds.js";
 import { distance, isLine, pointOn } from "./places.js";
 
 /** @import { SceneObject } from "../core/types.js" */
+/** @import { Footprint } from "./embeds.js" */
 /** @import { Place, Point } from "./places.js" */
 
 /**
@@ -15,9 +18,11 @@ import { distance, isLine, pointOn } from "./places.js";
  * @property {number} x Where it is held, which beside a line is out of the way of playing.
  * @property {number} y
  * @property {number} radius
+ * @property {boolean} [crowded] Whether others in its room are near.
  */
 
-/** @typedef {{object: SceneObject, a: Handle, b?: Handle}} Tie */
+/** @typedef {Pick<Handle, "place" | "anchor">} End */
+/** @typedef {{object: SceneObject, a: End, b?: End, footprint?: Footprint}} Tie Only an embed has a footprint. */
 
 /**
  * @param {SceneObject[]} objects
@@ -37,9 +42,15 @@ export function findHandles(objects, places) {
       const place = typeof name === "string" ? places.get(name) : undefined;
       if (!place || !(`${prefix}x` in values)) return undefined;
       const anchor = pointOn(place, values[`${prefix}x`], values[`${prefix}y`]);
-      return { object, prefix, place, anchor, ...anchor, radius: prefix ? 5 : clamp(0.36 * place.room, 9, 13) };
+      const radius = prefix && place.form !== "volume" ? 5 : clamp(0.36 * place.room, 9, 13);
+      return { object, prefix, place, anchor, ...anchor, radius };
     });
+    const embedded = object.type === "embed" && places.get(String(values.a));
     if (a) ties.push({ object, a, b });
+    else if (embedded && b) {
+      const rim = { place: embedded, anchor: rimTowards(embedded, b.anchor) };
+      ties.push({ object, a: rim, b, footprint: footprintOf(embedded.module, b.place, values) });
+    }
     if (own && isLine(own.place)) {
       const offset = clamp(0.62 * own.place.room, 14, 30) + (own.place.form === "rod" ? 4 : 0);
       own.y += object.class === "output" ? offset : -offset;
@@ -52,8 +63,15 @@ export function findHandles(objects, places) {
     }
     handles.push(...[a, b, own].filter((handle) => handle !== undefined));
   }
+  for (const room of places.values()) if (room.form === "volume") spread(handles.filter(({ place }) => place === room));
   return { handles, ties };
 }
+
+/**
+ * Whether it can be dragged while playing. The end of a connection on a solid would be in the way.
+ * @param {Handle} handle
+ */
+export const isLoose = ({ prefix, place }) => !prefix || place.form === "volume";
 
 /**
  * The nearest handle within reach. Of several in one spot, the selected object's wins.

@@ -1,8 +1,9 @@
 // Where each module goes.
 //
 // The arrangement follows from the modules' shapes and order, and from which way up the screen is, so every tablet
-// shows the same one. Keys never change it: a surface only changes its proportions within its cell, and a bead goes
-// along with its connection. Rows stretch to fill the stage, which scrolls once they are down to a finger's size.
+// shows the same one. Keys never change it: a surface or a room only changes its proportions within its cell, and a
+// bead goes along with its connection. Rows stretch to fill the stage, which scrolls once they are down to a finger's
+// size.
 
 import { clamp } from "../core/numbers.js";
 import { distance, isLine, pointOn } from "./places.js";
@@ -18,11 +19,14 @@ const ROWS = {
   wire: { least: 44, most: 170, share: 1 },
   rod: { least: 48, most: 170, share: 1 },
   surface: { least: 128, most: Infinity, share: 6 },
+  volume: { least: 220, most: Infinity, share: 24 },
   point: { least: 84, most: 240, share: 1 },
 };
 const MOST_LINES_IN_A_COLUMN = 14;
 const PADDING = 12;
 const LABEL_HEIGHT = 30;
+/** Only a pipe is drawn wider than it is, so that a finger can find it. */
+const THINNEST_ROOM = 24;
 
 /**
  * @param {SceneObject[]} objects
@@ -74,11 +78,12 @@ const rowsIn = (block) => Math.ceil(block.modules.length / block.across);
  */
 function kindOf({ shape, values }) {
   if (shape === "line") return "tension" in values ? "wire" : "rod";
-  return shape === "point" ? "point" : "surface";
+  return shape === "point" || shape === "volume" ? shape : "surface";
 }
 
 /**
- * On a wide screen a set of strings has the left to itself, with its bridge towards whatever else there is.
+ * Rooms have the right of a wide screen to themselves, and the bottom of a tall one. Without any, a set of strings has
+ * the left of a wide one, with its bridge towards whatever else there is.
  * @param {SceneObject[]} modules
  * @param {boolean} wide
  * @returns {{blocks: Block[], share: number}[]}
@@ -89,6 +94,19 @@ function arrange(modules, wide) {
     .filter((group) => group.modules.length > 0);
   const blocks = (/** @type {typeof groups} */ some, /** @type {boolean} */ roomy) =>
     some.map((group) => ({ ...group, across: across(group.kind, group.modules.length, roomy) }));
+  const rooms = groups.filter(({ kind }) => kind === "volume");
+  const solids = groups.filter(({ kind }) => kind !== "volume");
+  if (rooms.length > 0 && solids.length > 0) {
+    if (!wide) {
+      const above = solids.flatMap((group) => blocks([group], group.kind === "surface"));
+      return [{ blocks: [...above, ...blocks(rooms, false)], share: 1 }];
+    }
+    const left = solids.some(({ kind }) => kind === "wire" || kind === "rod") ? 0.36 : 0.28;
+    return [
+      { blocks: blocks(solids, false), share: left },
+      { blocks: blocks(rooms, false), share: 1 - left },
+    ];
+  }
   const [first, ...rest] = groups;
   const split = wide && first?.modules.length >= 3 && first.kind !== "surface" && rest.some((g) => g.kind !== "point");
   if (!split) return [{ blocks: blocks(groups, wide), share: 1 }];
@@ -110,7 +128,7 @@ function across(kind, count, roomy) {
   const surfaces = roomy
     ? Math.min(5, Math.ceil(Math.sqrt(1.5 * count)))
     : Math.min(3, Math.round((0.7 * count) ** 0.5));
-  const most = kind === "surface" ? surfaces : roomy ? 8 : 4;
+  const most = kind !== "point" ? surfaces : roomy ? 8 : 4;
   return Math.ceil(count / Math.ceil(count / most));
 }
 
@@ -152,12 +170,11 @@ const SEATS = {
     const form = module.shape === "disc" ? "disc" : "rectangle";
     const aspect =
       form === "disc" ? 1 : clamp(Number(module.values.length) / Number(module.values.width) || 1, 0.3, 3.5);
-    const margin = clamp(0.05 * Math.min(cell.width, cell.height), 8, 24);
-    const width = Math.max(8, Math.min(cell.width - 2 * margin, (cell.height - LABEL_HEIGHT - 1.5 * margin) * aspect));
-    const height = width / aspect;
-    const [x, y] = [cell.x + (cell.width - width) / 2, cell.y + (cell.height - LABEL_HEIGHT - height) / 2];
-    const label = labelBelow(cell, y + height + 5);
-    return { module, form, x, y, width, height, room: cell.height / 2, label };
+    return { module, form, ...fill(cell, aspect, 8) };
+  },
+  volume(module, cell) {
+    const aspect = Number(module.values.length) / Number(module.values.width) || 1;
+    return { module, form: "volume", ...fill(cell, aspect, THINNEST_ROOM) };
   },
   point(module, cell) {
     const size = clamp(0.42 * Math.min(cell.width, cell.height), 28, 60);
@@ -168,11 +185,25 @@ const SEATS = {
 };
 
 /**
+ * The largest box of these proportions that leaves space for a label below.
+ * @param {Box} cell
+ * @param {number} aspect
+ * @param {number} least Of either side.
+ */
+function fill(cell, aspect, least) {
+  const margin = clamp(0.05 * Math.min(cell.width, cell.height), 8, 24);
+  const fitting = Math.min(cell.width - 2 * margin, (cell.height - LABEL_HEIGHT - 1.5 * margin) * aspect);
+  const [width, height] = [Math.max(least, fitting), Math.max(least, fitting / aspect)];
+  const [x, y] = [cell.x + (cell.width - width) / 2, cell.y + (cell.height - LABEL_HEIGHT - height) / 2];
+  return { x, y, width, height, room: cell.height / 2, label: labelBelow(cell, y + height + 5) };
+}
+
+/**
  * @param {Box} cell
  * @param {number} y
  */
 function labelBelow(cell, y) {
-  const width = Math.min(cell.width, 170);
+  const width = Math.min(cell.width, 190);
   return { x: cell.x + (cell.width - width) / 2, y, width, height: LABEL_HEIGHT, side: /** @type {const} */ ("below") };
 }
 

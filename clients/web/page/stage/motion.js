@@ -15,6 +15,9 @@
  * @property {number} level How large to draw that peak: 1 for a default strike.
  */
 
+/** The cell that stands for a place in a room that has no air. */
+export const SOLID = -128;
+
 const KEPT = 7;
 const DEFAULT_PEAK = 0.25;
 /** The eye is shown about what the ear hears: 40 dB down is still a sixth of the size. */
@@ -30,8 +33,9 @@ export class Motion {
   /**
    * Takes a binary frame, and returns whether anything needs drawing again.
    * @param {ArrayBuffer} frame
+   * @param {(name: string, snapshot: Snapshot) => boolean} see Gets every picture, however faint, and answers likewise.
    */
-  read(frame) {
+  read(frame, see) {
     const view = new DataView(frame);
     let changed = false;
     for (let at = 0; at < frame.byteLength;) {
@@ -41,7 +45,8 @@ export class Motion {
       const [columns, rows, peak] = [view.getUint8(at), view.getUint8(at + 1), view.getFloat32(at + 2, true)];
       const cells = new Int8Array(frame, at + 6, columns * rows);
       at += 6 + cells.length;
-      changed = this.#add(name, { columns, rows, peak, cells }) || changed;
+      const snapshot = { columns, rows, peak, cells };
+      changed = [see(name, snapshot), this.#add(name, snapshot), changed].includes(true);
     }
     return changed;
   }
@@ -54,11 +59,19 @@ export class Motion {
     const alike = (/** @type {Snapshot} */ other) => other.columns === snapshot.columns && other.rows === snapshot.rows;
     const snapshots = [snapshot, ...(this.traces.get(name)?.snapshots.filter(alike) ?? [])].slice(0, KEPT);
     const peak = Math.max(...snapshots.map((each) => each.peak));
-    const level = Math.min(MOST_LEVEL, (peak / DEFAULT_PEAK) ** COMPRESSION);
+    const level = levelOf(peak);
     if (snapshot.cells.length === 0 || !(level >= LEAST_LEVEL)) return this.traces.delete(name);
     this.traces.set(name, { snapshots, peak, level });
     return true;
   }
+}
+
+/**
+ * How large to draw a peak: 1 for a default strike.
+ * @param {number} peak
+ */
+export function levelOf(peak) {
+  return Math.min(MOST_LEVEL, (peak / DEFAULT_PEAK) ** COMPRESSION);
 }
 
 /**

@@ -1,19 +1,30 @@
 // Real elements over the canvas: each module's nameplate, and a button on each module and handle for the keyboard and
 // for screen readers. Only what is in view has them.
 
-import { noteName } from "../core/numbers.js";
+import { formatNumber, noteName } from "../core/numbers.js";
 import { make, setText } from "../ui/dom.js";
-import { keysAt, pointOn } from "./places.js";
+import { moveHandle } from "./arranging.js";
+import { pointOn } from "./places.js";
 import { play } from "./striking.js";
 
 /** @import { Desk } from "../core/desk.js" */
 /** @import { Handle } from "./handles.js" */
-/** @import { Box } from "./places.js" */
+/** @import { Box, Place } from "./places.js" */
 /** @import { Stage } from "./stage.js" */
 
 /** @type {Record<string, [number, number] | undefined>} */
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 const NUDGE = 0.01;
+
+/**
+ * A module's note, or a room's size.
+ * @param {Place} place
+ */
+function captionOf({ form, module: { values } }) {
+  if (form !== "volume") return noteName(Number(values.pitch));
+  const sides = [values.length, values.width, values.height].map((side) => Number(Number(side).toPrecision(3)));
+  return `${sides.map(formatNumber).join(" × ")} m`;
+}
 
 /**
  * @param {Desk} desk
@@ -42,7 +53,7 @@ export function showOverlay(desk, stage, layer) {
       if (!arrow || !handle || handle.place.form === "point") return;
       const { anchor, place } = handle;
       const goal = { x: anchor.x + NUDGE * arrow[0] * place.width, y: anchor.y + NUDGE * arrow[1] * place.height };
-      desk.glide(name, keysAt(place, goal, { prefix }));
+      moveHandle(desk, handle, goal);
     };
     const ariaLabel = `Move ${name} ${prefix}`.trim();
     return make("button.grip", { ariaLabel, onkeydown, onclick: () => desk.select(name) });
@@ -68,7 +79,7 @@ export function showOverlay(desk, stage, layer) {
       if (!place.label) continue;
       const plate = put(`name ${name}`, place.label, () => nameplate(name));
       plate.className = `nameplate ${place.label.side}${name === desk.selected ? " selected" : ""}`;
-      const note = heard.has(name) ? noteName(Number(place.module.values.pitch)) : "no pickup";
+      const note = heard.has(name) ? captionOf(place) : "no pickup";
       setText(plate.children[1], place.label.side === "right" ? "" : note);
     }
     for (const handle of stage.handles) {

@@ -1,5 +1,6 @@
 // Connections, and the handles of pickups, players and inputs.
 
+import { paintAim } from "./paint-microphones.js";
 import { INK, css, dim } from "./palette.js";
 import { circle, fill, stroke, trace } from "./pen.js";
 import { distance } from "./places.js";
@@ -40,6 +41,10 @@ const SIGNS = {
     run(pen, 9, -6, 1, 0, 9, 6, 9, -6);
   },
   rigid: (pen, half) => pen.rect(-half, -2, 2 * half, 4),
+  embed(pen) {
+    pen.rect(-7, -7, 14, 14);
+    run(pen, 0, -3.5, 0, 3.5);
+  },
   send: (pen) => run(pen, -7, -7, 7, 0, -7, 7, -7, -7),
 };
 
@@ -49,16 +54,17 @@ const SIGNS = {
  */
 export function paintTie(pen, { type, from, to, grounded, bright }) {
   const reach = distance(from, to) / 2;
-  const half = type === "send" ? Math.min(7, reach) : Math.min(24, 0.62 * reach);
+  const half = type === "send" || type === "embed" ? Math.min(7, reach) : Math.min(24, 0.62 * reach);
   pen.save();
   pen.translate((from.x + to.x) / 2, (from.y + to.y) / 2);
   pen.rotate(Math.atan2(to.y - from.y, to.x - from.x));
   if (type === "send") pen.setLineDash([2, 6]);
+  if (type === "embed") pen.setLineDash([9, 6]);
   pen.beginPath();
   run(pen, -reach, 0, -half, 0);
   run(pen, half, 0, reach, 0);
   // A long one crosses other things, and is fainter.
-  stroke(pen, css(INK.tie, bright ? 0.95 : reach > 80 ? 0.38 : 0.6), bright ? 2 : 1.4);
+  stroke(pen, css(INK.tie, bright ? 0.95 : reach > 80 && type !== "embed" ? 0.38 : 0.6), bright ? 2 : 1.4);
   pen.setLineDash([]);
   pen.beginPath();
   if (Object.hasOwn(SIGNS, type)) SIGNS[type](pen, half);
@@ -75,12 +81,14 @@ export function paintTie(pen, { type, from, to, grounded, bright }) {
  */
 export function paintHandle(pen, handle, { selected, movable }) {
   const { object, radius, x, y } = handle;
-  if (handle.prefix) return paintEnd(pen, handle, selected, movable);
+  const inRoom = handle.place.form === "volume";
+  if (handle.prefix) return paintEnd(pen, handle, selected, movable || inRoom);
   const ink = object.class === "output" ? INK.output : object.class === "module" ? INK.player : INK.input;
 
   if (object.type === "bow") paintBow(pen, handle);
   trace(pen, [handle.anchor, handle]);
-  if (handle.place.form !== "point") stroke(pen, css(ink, 0.7), 1.5);
+  if (handle.place.form !== "point") stroke(pen, css(ink, 0.7), inRoom ? 1 : 1.5);
+  if (inRoom && object.class === "output") paintAim(pen, handle, selected);
   if (selected) {
     circle(pen, handle, radius + 7);
     fill(pen, css(ink, 0.28));
@@ -95,9 +103,10 @@ export function paintHandle(pen, handle, { selected, movable }) {
     // A whole channel is shown by its number, and a pan between two as a knob would show it.
     const channel = Number(object.values.channel);
     if (Number.isInteger(channel)) {
-      pen.font = `600 ${Math.round(radius * (channel > 99 ? 0.8 : 1.05))}px system-ui, sans-serif`;
+      const text = object.values.pattern === "ambisonic" ? `${channel}–${channel + 3}` : String(channel);
+      pen.font = `600 ${Math.round(radius * (text.length > 2 ? 0.8 : 1.05))}px system-ui, sans-serif`;
       pen.fillStyle = css(ink);
-      return pen.fillText(String(channel), x, y + 0.5);
+      return pen.fillText(text, x, y + 0.5, 1.8 * radius);
     }
     const angle = 4.2 * ((channel % 1) - 0.5);
     run(pen, x, y, x + 1.3 * size * Math.sin(angle), y - 1.3 * size * Math.cos(angle));
@@ -123,8 +132,12 @@ export function paintHandle(pen, handle, { selected, movable }) {
  */
 function paintEnd(pen, handle, selected, movable) {
   if (handle.place.form === "point") return;
+  if (distance(handle.anchor, handle) > 0) {
+    trace(pen, [handle.anchor, handle]);
+    stroke(pen, css(INK.tie, 0.7), 1);
+  }
   if (movable) {
-    circle(pen, handle, 12);
+    circle(pen, handle, handle.place.form === "volume" ? handle.radius - 1 : 12);
     fill(pen, css(INK.tie, selected ? 0.45 : 0.18));
     stroke(pen, css(INK.tie, 0.6), 1);
   }

@@ -2,13 +2,16 @@
 
 /** @import { SceneObject } from "../core/types.js" */
 /** @typedef {[number, number, number]} Colour */
+/** @typedef {"ground" | "ivory" | "glow" | "hot" | "cold" | "stone" | "tie" | "output" | "input" | "player"} Ink */
 
-/** @type {Record<"ground" | "ivory" | "glow" | "hot" | "tie" | "output" | "input" | "player", Colour>} */
+/** @type {Record<Ink, Colour>} */
 export const INK = {
   ground: [13, 12, 14],
   ivory: [244, 234, 216],
   glow: [255, 166, 61],
   hot: [255, 241, 208],
+  cold: [66, 135, 255],
+  stone: [186, 180, 176],
   tie: [190, 158, 255],
   output: [84, 214, 204],
   input: [158, 222, 110],

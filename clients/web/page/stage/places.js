@@ -1,4 +1,4 @@
-// Between a module's own x and y, and the stage's pixels. On a surface y runs upwards.
+// Between a module's own x and y, and the stage's pixels. On a surface or in a room, y runs upwards.
 
 import { clamp } from "../core/numbers.js";
 
@@ -10,7 +10,7 @@ import { clamp } from "../core/numbers.js";
  * A module on the stage. The box of a line has no height.
  * @typedef {object} Seat
  * @property {SceneObject} module
- * @property {"wire" | "rod" | "rectangle" | "disc" | "point"} form
+ * @property {"wire" | "rod" | "rectangle" | "disc" | "volume" | "point"} form
  * @property {number} room Half the height of its row.
  * @property {Box & {side: "left" | "above" | "below" | "right"}} [label]
  * @typedef {Box & Seat} Place
@@ -63,6 +63,19 @@ export function keysAt(place, point, { prefix = "", inset = 0 } = {}) {
   const y = 1 - (point.y - place.y) / place.height;
   const shrink = place.form === "disc" ? Math.min(1, (RIM - inset) / Math.hypot(x - 0.5, y - 0.5)) : 1;
   return { [`${prefix}x`]: tidy(0.5 + (x - 0.5) * shrink), [`${prefix}y`]: tidy(0.5 + (y - 0.5) * shrink) };
+}
+
+/**
+ * As `keysAt`, for a stroke or for something new. In a room that is at the height of the slice that is shown.
+ * @param {Place} place
+ * @param {Point} point
+ * @param {{prefix?: string, inset?: number}} [options]
+ * @returns {Record<string, number>}
+ */
+export function landingAt(place, point, options = {}) {
+  const keys = keysAt(place, point, options);
+  if (place.form === "volume") keys[`${options.prefix ?? ""}z`] = Number(place.module.values.slice ?? 0.5);
+  return keys;
 }
 
 /**

@@ -1,6 +1,7 @@
 // What a surface's motion looks like. It glows where it has lately moved most, which leaves its nodal lines dark as in
 // a Chladni figure, and the latest picture lies over that as contour lines.
 
+import { enlarge } from "./enlarge.js";
 import { scaleOf } from "./motion.js";
 
 /** @import { Snapshot, Trace } from "./motion.js" */
@@ -31,7 +32,6 @@ export function reliefOf(motion) {
   const { columns, rows } = latest;
   const zoom = Math.max(1, Math.round(DETAIL / Math.max(columns, rows)));
   const [width, height] = [(columns - 1) * zoom + 1, (rows - 1) * zoom + 1];
-  const enlarge = (/** @type {ArrayLike<number>} */ cells) => stretch(stretch(cells, columns, zoom), rows, zoom);
 
   const power = new Float32Array(columns * rows);
   for (const snapshot of motion.snapshots) {
@@ -39,11 +39,11 @@ export function reliefOf(motion) {
     for (let index = 0; index < power.length; index++) power[index] += weight * snapshot.cells[index] ** 2;
   }
   const scale = scaleOf(motion, latest);
-  const heights = enlarge(Float32Array.from(latest.cells, (cell) => cell * scale));
+  const heights = enlarge(Float32Array.from(latest.cells, (cell) => cell * scale), latest, zoom);
 
   const earlier = motion.snapshots.map((snapshot) => reliefs.get(snapshot)).find(Boolean);
   const image = earlier?.image ?? Object.assign(document.createElement("canvas"), { width, height });
-  image.getContext("2d")?.putImageData(shade(enlarge(power), heights, width, height), 0, 0);
+  image.getContext("2d")?.putImageData(shade(enlarge(power, latest, zoom), heights, width, height), 0, 0);
   const interval = Math.min(1 / CONTOURS, motion.level / FEWEST_CONTOURS);
   const relief = { image, contours: contoursOf(heights, width, height, interval) };
   reliefs.set(latest, relief);
@@ -109,28 +109,4 @@ function contoursOf(heights, width, height, interval) {
     }
   }
   return path;
-}
-
-/**
- * Stretches each row by cubic interpolation, and transposes. Twice over, that enlarges a grid both ways.
- * @param {ArrayLike<number>} cells
- * @param {number} length Of a row.
- * @param {number} zoom
- */
-function stretch(cells, length, zoom) {
-  const [count, stretched] = [cells.length / length, (length - 1) * zoom + 1];
-  const result = new Float32Array(count * stretched);
-  for (let row = 0; row < count; row++) {
-    const start = row * length;
-    for (let index = 0; index < stretched; index++) {
-      const cell = Math.min(length - 2, Math.floor(index / zoom));
-      const t = index / zoom - cell;
-      const b = cells[start + cell];
-      const c = cells[start + cell + 1];
-      const a = cell > 0 ? cells[start + cell - 1] : 2 * b - c;
-      const d = cell < length - 2 ? cells[start + cell + 2] : 2 * c - b;
-      result[index * count + row] = b + 0.5 * t * (c - a + t * (2 * a - 5 * b + 4 * c - d + t * (3 * (b - c) + d - a)));
-    }
-  }
-  return result;
 }

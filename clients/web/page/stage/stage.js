@@ -8,10 +8,12 @@ import { layOut } from "./layout.js";
 import { Motion } from "./motion.js";
 import { paintHandle, paintTie } from "./paint-fittings.js";
 import { paintPoint, paintRod, paintWire } from "./paint-lines.js";
+import { paintEmbed, paintRoom } from "./paint-rooms.js";
 import { paintSurface } from "./paint-surfaces.js";
 import { INK, css } from "./palette.js";
 import { circle, fill, stroke } from "./pen.js";
 import { isLine, pointOn } from "./places.js";
+import { Solids } from "./solids.js";
 
 /** @import { Desk } from "../core/desk.js" */
 /** @import { Stroke } from "../core/types.js" */
@@ -43,6 +45,7 @@ export class Stage {
 
   #desk;
   #motion = new Motion();
+  #solids = new Solids();
   #stale = true;
   /** @type {{point: Point, born: number}[]} */
   #ripples = [];
@@ -68,9 +71,16 @@ export class Stage {
       this.redraw();
     });
     desk.selection.on(this.redraw);
-    desk.link.picture.on((frame) => this.#motion.read(frame) && this.redraw());
+    desk.link.picture.on((frame) => {
+      const changed = this.#motion.read(frame, (name, snapshot) => {
+        const module = desk.scene.get(name);
+        return module !== undefined && this.#solids.see(module, snapshot);
+      });
+      if (changed) this.redraw();
+    });
     desk.link.changed.on(() => {
       this.#motion.traces.clear();
+      this.#solids.lapse();
       this.redraw();
     });
   }
@@ -125,6 +135,7 @@ export class Stage {
     [this.height, this.viewHeight] = [layout.height, height];
     this.scroll = clamp(this.scroll, 0, Math.max(0, this.height - height));
     for (const name of this.#motion.traces.keys()) if (!this.places.has(name)) this.#motion.traces.delete(name);
+    this.#solids.keep((name) => this.places.has(name));
     this.#stale = false;
     this.moved.emit();
   }
@@ -137,12 +148,19 @@ export class Stage {
     Object.assign(pen, { lineCap: "round", lineJoin: "round", textAlign: "center", textBaseline: "middle" });
 
     const shown = [...this.places.values()].filter((place) => this.shows(place));
-    const paint = (/** @type {Place} */ place) =>
-      PAINTERS[place.form](pen, place, this.#motion.traces.get(place.module.name));
+    const paint = (/** @type {Place} */ place) => {
+      const motion = this.#motion.traces.get(place.module.name);
+      if (place.form === "volume") paintRoom(pen, place, motion, this.#solids.of(place.module));
+      else PAINTERS[place.form](pen, place, motion);
+    };
     shown.filter(({ form }) => form !== "point").forEach(paint);
     for (const tie of this.ties) {
       const [from, to, { type, name }] = [tie.a.anchor, farEnd(tie), tie.object];
       if (!this.shows({ y: Math.min(from.y, to.y), height: Math.abs(from.y - to.y) })) continue;
+      if (tie.footprint) {
+        const level = this.#motion.traces.get(tie.footprint.surface.name)?.level ?? 0;
+        paintEmbed(pen, to, tie.footprint, { level, bright: name === selected });
+      }
       paintTie(pen, { type, from, to, grounded: !tie.b, bright: name === selected });
     }
     shown.filter(({ form }) => form === "point").forEach(paint);

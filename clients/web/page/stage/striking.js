@@ -2,7 +2,7 @@
 
 import { pairs } from "../core/desk.js";
 import { clamp } from "../core/numbers.js";
-import { distance, isLine, keysAt, pointOn, reachOf } from "./places.js";
+import { distance, isLine, landingAt, pointOn, reachOf } from "./places.js";
 
 /** @import { Desk } from "../core/desk.js" */
 /** @import { Finger } from "./fingers.js" */
@@ -25,7 +25,7 @@ const BRISK = 1.2;
  */
 export function play(desk, stage, place, point, strength = 1) {
   const { name } = place.module;
-  const keys = keysAt(place, point, { inset: INSET });
+  const keys = landingAt(place, point, { inset: INSET });
   const verb = desk.tool === "pluck" ? "/pluck" : "/strike";
   const sent = desk.send(
     desk.tool === "damp" ? ["/damp", name] : [verb, name, ...pairs(keys), "amp", desk.amp * strength],

@@ -16,6 +16,9 @@ import { Fader } from "./fader.js";
 
 const MOST_BUTTONS = 8;
 const MOST_LETTERS = 36;
+const [ONE_NUMBER, BY_OCTAVE] = ["a number", "by octave"];
+/** From 63 Hz to 8 kHz. */
+const OCTAVES = 8;
 
 /**
  * @param {string} label
@@ -25,6 +28,7 @@ const MOST_LETTERS = 36;
  */
 export function controlFor(label, key, { set, glide, names }) {
   const options = key.values ?? key.choices;
+  if (key.kind === "list" && key.choices) return wordOrNumbers(label, key, { set, glide, names });
   if (key.kind === "switch") return buttons(label, [false, true], set);
   if (options && options.length <= MOST_BUTTONS && options.map(caption).join("").length <= MOST_LETTERS) {
     return buttons(label, options, set);
@@ -62,6 +66,40 @@ function tuner(fader, change) {
       fader.show(value);
     },
   };
+}
+
+/**
+ * For a key that takes a word, one number or a number for each octave. A menu says which, over a fader or a field.
+ * @param {string} label
+ * @param {Key} key
+ * @param {Wiring} wiring
+ * @returns {Control}
+ */
+function wordOrNumbers(label, key, { set, glide }) {
+  let number = Number(key.default ?? key.useful?.[0] ?? 0);
+  const choose = (/** @type {Value} */ option) =>
+    set(option === ONE_NUMBER ? number : option === BY_OCTAVE ? Array(OCTAVES).fill(number) : option);
+  const kinds = menu(label, () => [ONE_NUMBER, BY_OCTAVE, ...(key.choices ?? [])], choose, "");
+  const fader = new Fader("all octaves", key, glide, (text) => set(parseNumber(text) ?? parseList(text)));
+  const list = field("octaves", key, set);
+  return {
+    element: make("div.stack", {}, kinds.element, fader.element, list.element),
+    show(value) {
+      if (typeof value === "number") number = value;
+      [fader.element.hidden, list.element.hidden] = [typeof value !== "number", !Array.isArray(value)];
+      kinds.show(typeof value === "number" ? ONE_NUMBER : Array.isArray(value) ? BY_OCTAVE : value);
+      [fader, list].forEach((control) => control.show(value));
+    },
+  };
+}
+
+/**
+ * Numbers, or else the text as it is, for the server to explain.
+ * @param {string} text
+ */
+function parseList(text) {
+  const numbers = text.split(/[\s,]+/).map(Number);
+  return numbers.every(Number.isFinite) ? numbers : text;
 }
 
 /**
@@ -109,15 +147,14 @@ export function menu(label, options, set, blank) {
  * @param {Wiring["set"]} set
  * @returns {Control}
  */
-function field(label, key, set) {
+export function field(label, key, set) {
   const input = make("input", { ariaLabel: label, placeholder: key.derived ?? "none", autocapitalize: "off" });
   input.spellcheck = false;
   input.addEventListener("keydown", (event) => event.key === "Enter" && input.blur());
   input.onchange = () => {
     const text = input.value.trim();
-    const numbers = text.split(/[\s,]+/).map(Number);
     if (!text || key.kind === "text") set(text);
-    else if (key.kind === "list") set(numbers.every(Number.isFinite) ? numbers : text);
+    else if (key.kind === "list") set(parseList(text));
     else set(parseNumber(text) ?? text);
   };
   return {

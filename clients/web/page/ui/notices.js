@@ -22,7 +22,9 @@ const LINK_TEXTS = {
  */
 export function showNotices(desk, list) {
   desk.notice.on(({ text, failure, undo }) => {
-    for (const other of list.children) if (other.firstChild?.textContent === text) other.remove();
+    // A finger that drags through a wall is refused at every step, and only the last is of interest.
+    const gist = (/** @type {string} */ words) => (failure ? words.replace(/ -?\d[\d.e-]*/g, " ") : words);
+    [...list.children].find((other) => gist(other.firstChild?.textContent ?? "") === gist(text))?.remove();
     const notice = make("div.notice", {}, make("p", {}, text));
     const dismiss = () => notice.remove();
     notice.classList.toggle("failure", Boolean(failure));

@@ -58,13 +58,14 @@ export function showTools(desk, dock, hint, changed) {
  */
 function fittings(desk) {
   const topics = Object.values(desk.server.vocabulary.types)
-    .filter((topic) => !standsAlone(topic) && topic.class !== "midi" && ("ax" in topic.keys || "x" in topic.keys))
+    .filter((topic) => !standsAlone(topic) && topic.class !== "midi" && ("bx" in topic.keys || "x" in topic.keys))
     .sort((first, second) => Number(second.class === "connection") - Number(first.class === "connection"));
   const advice = make("p");
   const choose = (/** @type {Topic} */ topic) => {
     desk.fitting = topic.name;
     chips.forEach((chip, index) => setPressed(chip, topics[index] === topic));
-    advice.textContent = topic.class === "connection" ? "Drag from one point to another." : "Tap where it goes.";
+    const drag = topic.name === "embed" ? "Drag a plate or a membrane into a room." : "Drag from one point to another.";
+    advice.textContent = topic.class === "connection" ? drag : "Tap where it goes.";
   };
   const chips = topics.map((topic) => {
     const chip = make("button.chip", { title: topic.help, onclick: () => choose(topic) }, icon(topic.name), topic.name);
