@@ -1,6 +1,7 @@
 """A touch screen for the tests: headless Chromium on the web surface, and a link to it that can be broken."""
 
 import contextlib
+import json
 import select
 import shutil
 import socket
@@ -136,6 +137,21 @@ class Screen:
         self.down(start)
         self.slide(start, end, steps)
         self.up()
+
+    def said(self, address):
+        """What the page has sent to this address, as (name, keys)."""
+        messages = [json.loads(frame).get("osc", [""]) for frame in self.sent]
+        return [(osc[1], dict(zip(osc[2::2], osc[3::2], strict=True))) for osc in messages if osc[0] == address]
+
+    def colour(self, point):
+        """The stage's red, green and blue at a point."""
+        read = """([x, y]) => {
+            const canvas = document.getElementById("scene");
+            const { left, top, width } = canvas.getBoundingClientRect();
+            const density = canvas.width / width;
+            return [...canvas.getContext("2d").getImageData((x - left) * density, (y - top) * density, 1, 1).data];
+        }"""
+        return tuple(self.page.evaluate(read, point)[:3])
 
     def picture(self):
         """The pixels of the stage."""

@@ -1,6 +1,5 @@
 """Playing the web surface with fingers."""
 
-import json
 import math
 
 import numpy as np
@@ -18,12 +17,6 @@ window.drawings = 0;
 const clear = CanvasRenderingContext2D.prototype.clearRect;
 CanvasRenderingContext2D.prototype.clearRect = function (...box) { window.drawings++; clear.apply(this, box); };
 """
-
-
-def said(screen, address):
-    """What the page has sent to this address, as (name, keys)."""
-    messages = [json.loads(frame).get("osc", [""]) for frame in screen.sent]
-    return [(osc[1], dict(zip(osc[2::2], osc[3::2], strict=True))) for osc in messages if osc[0] == address]
 
 
 def wait_for_sound(screen):
@@ -53,7 +46,7 @@ def test_a_plate_sounds_and_moves_as_a_finger_lands(screens, client, folder, siz
     take.wait(1)
     assert cents(lowest_partial(take.finish()[:, 0]), 200) == pytest.approx(0, abs=5)
     screen.up()
-    [(name, keys)] = said(screen, "/strike")
+    [(name, keys)] = screen.said("/strike")
     assert (name, keys) == ("p", pytest.approx({"x": 0.3, "y": 0.4, "amp": 1}, abs=0.01))
 
     # The touch's own ripple is long over, so these are the plate.
@@ -70,7 +63,7 @@ def test_a_pluck_at_the_middle_leaves_out_the_second_partial(screens, client, fo
     ratios = []
     for x in (0.25, 0.5):
         screen.tap(screen.on("s", x))
-        screen.wait_until(lambda: len(said(screen, "/pluck")) > len(ratios))
+        screen.wait_until(lambda: len(screen.said("/pluck")) > len(ratios))
         wait_for_sound(screen)
         take = Take(client, folder)
         take.wait(0.5)
@@ -86,7 +79,7 @@ def test_two_fingers_play_two_strings(screens, client, folder):
     screen = screens(PHONE)
     take = Take(client, folder)
     screen.down(screen.on("left", 0.3), screen.on("right", 0.4))
-    screen.wait_until(lambda: len(said(screen, "/strike")) == 2)
+    screen.wait_until(lambda: len(screen.said("/strike")) == 2)
     wait_for_sound(screen)
     take.wait(1)
     left, right = take.finish().T
@@ -102,9 +95,9 @@ def test_a_sweep_strums_each_string_once_and_in_order(screens, client):
     (x, top), (_, bottom) = screen.on("a", 0.4), screen.on("d", 0.4)
     screen.drag((x, top - 10), (x, bottom + 20), steps=12)
     screen.drag((x, bottom + 60), (x, top - 20), steps=2)
-    screen.wait_until(lambda: len(said(screen, "/pluck")) >= 8)
-    assert [name for name, _ in said(screen, "/pluck")] == names + names[::-1]
-    assert [keys["x"] for _, keys in said(screen, "/pluck")] == pytest.approx([0.4] * 8, abs=0.01)
+    screen.wait_until(lambda: len(screen.said("/pluck")) >= 8)
+    assert [name for name, _ in screen.said("/pluck")] == names + names[::-1]
+    assert [keys["x"] for _, keys in screen.said("/pluck")] == pytest.approx([0.4] * 8, abs=0.01)
 
 
 def test_a_finger_bows_until_it_lifts_or_its_page_goes(screens, client, folder):
@@ -128,7 +121,7 @@ def test_a_finger_bows_until_it_lifts_or_its_page_goes(screens, client, folder):
     harmonic = np.argmax(np.abs(np.fft.rfft(sound))) * SAMPLERATE / len(sound) / 220
     assert peak(sound) > 0.02
     assert cents(harmonic, round(harmonic)) == pytest.approx(0, abs=30)
-    speeds = [keys["velocity"] for _, keys in said(screen, "/set")]
+    speeds = [keys["velocity"] for _, keys in screen.said("/set")]
     assert min(speeds) < 0 < max(speeds)
 
     screen.move(screen.on("s", 0.7))
@@ -162,7 +155,7 @@ def test_handles_follow_a_finger_and_stay_on_a_disc(screens, client):
     screen.press("Edit")
     screen.drag(screen.handle("tie a"), screen.on("s", 0.6))
     screen.wait_until(lambda: place("tie", "ax", "bx") == pytest.approx([0.6, 0.2], abs=0.01))
-    assert said(screen, "/strike") == []
+    assert screen.said("/strike") == []
     expect(screen.page.locator(".failure")).to_have_count(0)
 
 
@@ -175,7 +168,7 @@ def test_a_keyboard_plays_and_moves_a_pickup(screens, client):
     screen.button("Pluck").press("Enter")
     screen.button("Play s").press("Enter")
     wait_for_sound(screen)
-    assert len(said(screen, "/pluck")) == 1
+    assert len(screen.said("/pluck")) == 1
     screen.button("Move mic").press("ArrowRight")
     screen.wait_until(lambda: client.get("mic")["x"] == pytest.approx(0.51))
 
