@@ -23,3 +23,19 @@ pub(crate) fn share<F: FnMut() + Send>(crew: &dyn Crew, chores: impl Iterator<It
     let mut list: ArrayVec<Chore<'_>, MOST_CHORES> = chores.iter_mut().map(|chore| chore as Chore<'_>).collect();
     crew.share(&mut list);
 }
+
+/// So many hands that do their chores in turn, last first.
+#[cfg(test)]
+pub(crate) struct Backwards(pub usize);
+
+#[cfg(test)]
+impl Crew for Backwards {
+    fn hands(&self) -> usize {
+        self.0
+    }
+
+    fn share(&self, chores: &mut [Chore<'_>]) {
+        assert!((2..=self.0).contains(&chores.len()));
+        chores.iter_mut().rev().for_each(|chore| chore());
+    }
+}

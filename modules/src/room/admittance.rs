@@ -86,11 +86,11 @@ pub(super) fn constant(admittance: f64) -> Admittance {
     std::array::from_fn(|index| if index == 0 { admittance } else { 0.0 })
 }
 
-/// What a wall absorbs at one frequency.
+/// The real and imaginary parts of a wall's admittance.
 #[cfg(test)]
-pub(super) fn absorbed(wall: &Admittance, frequency: f64, samplerate: f64) -> f64 {
+pub(super) fn response(wall: &Admittance, frequency: f64, samplerate: f64) -> [f64; 2] {
     let parts = Branch::all(samplerate).into_iter().map(|branch| branch.response(frequency, samplerate));
-    absorption(parts.zip(&wall[1..]).fold([wall[0], 0.0], |sum, (part, amount)| step(sum, part, *amount)))
+    parts.zip(&wall[1..]).fold([wall[0], 0.0], |sum, (part, amount)| step(sum, part, *amount))
 }
 
 fn step(from: [f64; 2], direction: [f64; 2], amount: f64) -> [f64; 2] {

@@ -1,9 +1,10 @@
 //! A box of air at its true size.
 //!
-//! The cubic lattice ends half a cell inside each wall. The face-centred one would be a per cent out that way, so
-//! its last nodes lie on the wall, and feel their neighbours' mirror images.
+//! The cubic lattice ends half a cell inside each wall, which is cheapest. That way the face-centred one's modes
+//! would be a per cent out, and an open wall would echo ten times as much. So then the last nodes lie on the wall,
+//! and feel their neighbours' mirror images.
 
-use super::lattice::{Lattice, Place, beside};
+use super::lattice::{Lattice, Packing, Place, beside};
 use super::space::{Builder, Census, Lining, Space};
 
 /// The surfaces, in the order of the axes, each at 0 and then at 1.
@@ -19,7 +20,9 @@ pub(super) fn census(lattice: &Lattice, in_free_air: bool) -> Census {
     let air = lattice.nodes_in(lattice.counts);
     let walls = air - lattice.nodes_in(lattice.counts.map(|count| count.saturating_sub(2))).saturating_sub(1);
     let linings = if in_free_air { walls.min(2000) } else { 28 };
-    Census { air, walls, seams: if lattice.flush { 4 * walls } else { 0 }, linings }
+    let sides = (0..3).map(|axis| 2 * air.div_ceil(lattice.counts[axis])).sum::<usize>();
+    let mirrored = sides * if lattice.packing == Packing::Cubic { 1 } else { 4 };
+    Census { air, walls, seams: if lattice.flush { mirrored } else { 0 }, linings }
 }
 
 /// In free air every wall is open, and is matched to waves that spread from the centre.

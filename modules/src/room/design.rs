@@ -25,8 +25,8 @@ const USUAL_POINTS: [Point; 3] = [[0.82, 0.59, 0.42], [0.29, 0.73, 0.57], [0.31,
 /// A strike lasts so many periods of the highest true frequency.
 const PERIODS: f64 = 1.0;
 /// The echoes at a microphone peak so many times higher than the direct sound of a strike and of a pluck, for
-/// which the latter counts as a pulse of the same length.
-const CREST: [f64; 2] = [1.3, 1.3];
+/// which the latter counts as a pulse of the same length. In free air there are none.
+const CREST: [f64; 2] = [2.7, 3.4];
 
 /// A sample for timing has about this many nodes: too many for the second-level cache, as any dear room has.
 const SAMPLE_NODES: f64 = 3e5;
@@ -63,6 +63,7 @@ impl RoomDesign {
             size,
             packing: if params.word("grid") == Some("fcc") { Packing::Fcc } else { Packing::Cubic },
             is_box: mesh.is_none(),
+            is_open: surfaces.contains(&Surface::Open),
             in_free_air: surfaces.iter().all(|surface| *surface == Surface::Open),
             banded: surfaces.iter().any(Surface::is_banded),
             viscous: params.switch("air_loss"),
@@ -82,7 +83,14 @@ impl RoomDesign {
         let shape = mesh.as_ref().map(|(shell, stance)| (std::ptr::from_ref(*shell), shell.triangles.len(), stance));
         let numbers = admittances.iter().flatten().chain(&scheme.links).chain([&scheme.centre]);
         Ok(Self {
-            form: hash((plan.packing, lattice.counts, plan.fields(), plan.banded, plan.in_free_air, shape)),
+            form: hash((
+                plan.packing,
+                lattice.counts,
+                plan.fields(),
+                plan.banded,
+                [plan.is_open, plan.in_free_air],
+                shape,
+            )),
             revision: hash(numbers.map(|number| number.to_bits()).collect::<Vec<_>>()),
             census: space.as_ref().map_or_else(|| plan.census(&lattice), |space| space.census),
             points: USUAL_POINTS.map(|point| space.as_ref().map_or(point, |space| space.open_air_near(point))),
@@ -236,7 +244,8 @@ impl Design for RoomDesign {
     fn excitation(&self, gesture: Gesture) -> Excitation {
         let ([source, microphone, _], duration) = (self.points, PERIODS / self.band(self.rate)[0]);
         let squares = (0..3).map(|axis| ((source[axis] - microphone[axis]) * self.plan.size[axis]).powi(2));
-        let direct = 0.25 * FULL_SCALE / CREST[usize::from(gesture == Gesture::Pluck)];
+        let crest = if self.plan.in_free_air { 1.0 } else { CREST[usize::from(gesture == Gesture::Pluck)] };
+        let direct = 0.25 * FULL_SCALE / crest;
         let force =
             4.0 * squares.sum::<f64>().sqrt().max(self.spacing()) * duration * direct / self.plan.medium.density();
         Excitation { gesture, point: source, force, duration }

@@ -7,6 +7,7 @@ use super::cuboid;
 use super::lattice::{Lattice, Packing};
 use super::medium::Medium;
 use super::queue::Queue;
+use super::resample::Scratch;
 use super::space::Census;
 use super::walls::Walls;
 use crate::line::figure;
@@ -24,6 +25,8 @@ pub(super) struct Plan {
     pub size: [f64; 3],
     pub packing: Packing,
     pub is_box: bool,
+    /// Whether any of its walls is open, and whether all are.
+    pub is_open: bool,
     pub in_free_air: bool,
     pub banded: bool,
     pub viscous: bool,
@@ -51,7 +54,7 @@ impl Plan {
     pub(super) fn lattice(&self, rate: Rate) -> Option<Lattice> {
         let cells = self.size.map(|extent| (extent / self.finest(rate)).floor());
         let is_possible = !self.is_too_small(rate) && cells.iter().map(|cells| cells + 2.0).product::<f64>() < 1e15;
-        let flush = self.is_box && self.packing == Packing::Fcc;
+        let flush = self.is_box && (self.packing == Packing::Fcc || self.is_open);
         is_possible.then(|| Lattice::new(self.packing, self.size, cells.map(|cells| cells as usize), flush))
     }
 
@@ -71,7 +74,10 @@ impl Plan {
     pub(super) fn bytes(&self, rate: Rate, lattice: &Lattice, census: &Census) -> usize {
         let numbers = self.fields() * lattice.len()
             + Walls::<f32>::numbers(census.slots(lattice), census.linings, self.branches(rate));
-        numbers * if self.setup.precise() { 8 } else { 4 } + census.bytes(lattice) + Queue::BYTES
+        numbers * if self.setup.precise() { 8 } else { 4 }
+            + census.bytes(lattice)
+            + Scratch::bytes(lattice)
+            + Queue::BYTES
     }
 
     /// About how many nanoseconds a step takes on a desktop core.

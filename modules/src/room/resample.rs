@@ -25,6 +25,10 @@ pub(super) struct Scratch {
 }
 
 impl Scratch {
+    pub(super) fn bytes(lattice: &Lattice) -> usize {
+        2 * (3 * MOST_SHRINKING + 8) * size_of::<f32>() * lattice.counts[0]
+    }
+
     pub(super) fn new(lattice: &Lattice) -> Self {
         let (blend, taps) =
             (|_| vec![0.0; MOST_SHRINKING * lattice.counts[0]], |_| vec![Default::default(); lattice.counts[0]]);

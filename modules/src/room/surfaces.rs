@@ -13,7 +13,7 @@ const WALLS: &str = "walls";
 const MOST_LISTED: usize = 12;
 
 /// Typical Sabine coefficients from 125 Hz to 4 kHz.
-const MATERIALS: [(&str, [f64; 6]); 15] = [
+pub(super) const MATERIALS: [(&str, [f64; 6]); 15] = [
     ("rigid", [0.0; 6]),
     ("tile", [0.01, 0.01, 0.01, 0.01, 0.02, 0.02]),
     ("water", [0.008, 0.008, 0.013, 0.015, 0.02, 0.025]),

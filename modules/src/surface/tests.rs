@@ -7,8 +7,9 @@ use super::grid::Grid;
 use super::mesh::Mesh;
 use super::rim::Taken;
 use super::{Edge, Form, Shape};
+use crate::crew::Backwards;
 use crate::simd::{Real, levels};
-use crate::{Actor, Chore, Crew, Loads, Quantity, Setup, Site};
+use crate::{Actor, Loads, Quantity, Setup, Site};
 
 const SHAPE: Shape =
     Shape { pitch: 50.0, aspect: 1.3, tautness: 20.0, poisson: 0.3, mass: 2.0, t60: 2.0, t60_high: 0.5, pace: 1.0 };
@@ -161,19 +162,6 @@ fn ports_advance_by_their_mobility_and_take_the_work_that_is_done() {
             let position = surface.read(site, Quantity::Displacement);
             assert!((position - travelled).abs() <= 1e-9 * travelled.abs(), "{form:?}: {position} for {travelled}");
         }
-    }
-}
-
-struct Backwards(usize);
-
-impl Crew for Backwards {
-    fn hands(&self) -> usize {
-        self.0
-    }
-
-    fn share(&self, chores: &mut [Chore<'_>]) {
-        assert!((2..=self.0).contains(&chores.len()));
-        chores.iter_mut().rev().for_each(|chore| chore());
     }
 }
 

@@ -11,6 +11,7 @@ mod playing;
 mod rates;
 mod realtime;
 mod refusals;
+mod rooms;
 mod sends;
 mod sounds;
 mod surfaces;

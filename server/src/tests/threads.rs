@@ -15,7 +15,7 @@ fn samples(yaml: &str, frames: usize, block: usize, threads: usize) -> Vec<u32> 
     samples.into_iter().map(f32::to_bits).collect()
 }
 
-fn assert_always_the_same(yaml: &str, frames: usize) {
+pub(super) fn assert_always_the_same(yaml: &str, frames: usize) {
     let usual = samples(yaml, frames, 1024, 1);
     for (block, threads) in [(1, 1), (37, 2), (256, 3), (4096, 8)] {
         let other = samples(yaml, frames, block, threads);
