@@ -12,7 +12,7 @@ connections:
   right: {type: embed, a: twin, b: box, bx: 0.75, normal: x}
   floor: {type: embed, a: head, b: box, bz: 0.25}
 outputs:
-  near: {target: box, x: 0.12, y: 0.7, z: 0.6, channel: 1}
+  near: {target: box, x: 0.12, y: 0.7, z: 0.6, channel: 1, gain: -3}
   far:  {target: box, x: 0.85, y: 0.35, z: 0.6, channel: 2}
 score:
   - {time: 0, strike: struck}

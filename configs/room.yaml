@@ -10,8 +10,8 @@ modules:
   bass: {type: string, pitch: A1, length: 1.1, radius: 0.0009, t60: 3, t60_high: 0.4}
 connections:
   # A source's sound is the rate at which its flow changes, so a displacement sends the tone of a velocity.
-  walker: {type: send, a: bar, b: room, quantity: displacement, bx: 0.72, by: 0.5, bz: 0.6}
-  corner: {type: send, a: bass, b: room, quantity: displacement, bx: 0.1, by: 0.15, bz: 0.2}
+  walker: {type: send, a: bar, b: room, quantity: displacement, gain: 14, bx: 0.72, by: 0.5, bz: 0.6}
+  corner: {type: send, a: bass, b: room, quantity: displacement, gain: 10, bx: 0.1, by: 0.15, bz: 0.2}
 outputs:
   mic1:  {target: room, x: 0.827, y: 0.500, z: 0.6, channel: 1, pattern: cardioid, azimuth: 180}
   mic2:  {target: room, x: 0.802, y: 0.352, z: 0.6, channel: 2, pattern: cardioid, azimuth: 157.5}
@@ -31,9 +31,9 @@ outputs:
   mic16: {target: room, x: 0.802, y: 0.648, z: 0.6, channel: 16, pattern: cardioid, azimuth: -157.5}
 score:
   # A clap in the middle, and one in each of two corners.
-  - {time: 0, strike: room, x: 0.5, y: 0.5, z: 0.7, amp: 0.7}
-  - {time: 0.75, strike: room, x: 0.95, y: 0.9, amp: 0.6}
-  - {time: 1.125, strike: room, x: 0.05, y: 0.1, amp: 0.6}
+  - {time: 0, strike: room, x: 0.5, y: 0.5, z: 0.7, amp: 1.5}
+  - {time: 0.75, strike: room, x: 0.95, y: 0.9, amp: 1.3}
+  - {time: 1.125, strike: room, x: 0.05, y: 0.1, amp: 1.3}
   - {time: 1.5, pluck: bass}
   - {time: 1.5, gesture: bar, density: 6, seconds: 8}
   - {time: 1.5, set: walker, bx: 0.5, by: 0.24, ramp: 2}
@@ -46,5 +46,5 @@ score:
   - {time: 7.5, note: bass, pitch: E2}
   # The walls soften under the last notes.
   - {time: 8, set: room, absorption: 0.6, ramp: 2}
-  - {time: 10.5, strike: room, x: 0.5, y: 0.5, z: 0.7, amp: 0.7}
+  - {time: 10.5, strike: room, x: 0.5, y: 0.5, z: 0.7, amp: 1.5}
   - {time: 10.5, damp: bass, seconds: 1}

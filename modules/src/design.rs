@@ -107,6 +107,11 @@ pub trait Design: Send + Sync {
     /// [`Actor::excitation`](crate::Actor::excitation) for its own knobs.
     fn excitation(&self, gesture: Gesture) -> Excitation;
 
+    /// The force of an input or a send at full scale, unless it is given. A steady tone builds up on a resonance.
+    fn drive(&self) -> f64 {
+        0.2 * self.excitation(Gesture::Strike).force
+    }
+
     /// [`Actor::full_scale`](crate::Actor::full_scale) for velocity.
     fn full_scale(&self) -> f64;
 

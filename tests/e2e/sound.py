@@ -9,7 +9,7 @@ CEILING = 10 ** (-1 / 20)
 FLOAT, EXTENSIBLE = 3, 0xFFFE
 
 
-def read_wav(path):
+def read_wav(path, expected_samplerate=SAMPLERATE):
     """Returns frames by channels, from a 32-bit file whose header agrees with its length."""
     data = path.read_bytes()
     assert struct.unpack_from("<4sI4s", data) == (b"RIFF", len(data) - 8, b"WAVE")
@@ -22,7 +22,7 @@ def read_wav(path):
     encoding, channels, samplerate, _, _, bits = struct.unpack_from("<HHIIHH", chunks[b"fmt "])
     if encoding == EXTENSIBLE:
         [encoding] = struct.unpack_from("<H", chunks[b"fmt "], 24)
-    assert (samplerate, bits) == (SAMPLERATE, 32)
+    assert (samplerate, bits) == (expected_samplerate, 32)
     if encoding == FLOAT:
         return np.frombuffer(chunks[b"data"], "<f4").astype(float).reshape(-1, channels)
     return (np.frombuffer(chunks[b"data"], "<i4") / 2**31).reshape(-1, channels)

@@ -62,7 +62,7 @@ def is_teal(colour):
 @pytest.mark.parametrize(
     ("size", "tapped", "other"), [(TABLET, *CHAMBERS), (PHONE, *reversed(CHAMBERS))], ids=["tablet", "phone"]
 )
-def test_a_tap_lights_up_its_own_chamber_and_shows_the_walls(screens, client, folder, size, tapped, other):
+def test_a_tap_lights_up_its_own_chamber_between_the_walls(screens, client, folder, size, tapped, other):
     write_chambers(folder / "two.obj")
     client.do("/create", "r", "room", *LIGHT, "mesh", "two.obj", "slice", 0.6)
     screen = screens(size)
@@ -72,6 +72,10 @@ def test_a_tap_lights_up_its_own_chamber_and_shows_the_walls(screens, client, fo
     assert plan["width"] / plan["height"] == pytest.approx(10 / 8, abs=0.01)
     bare = screen.colour(near)
 
+    def shows_walls():
+        return all(max(wall) - min(wall) < 10 and min(wall) > max(bare) + 20 for wall in map(screen.colour, corners))
+
+    screen.wait_until(shows_walls)
     tints = []
 
     def is_alive():
@@ -86,12 +90,9 @@ def test_a_tap_lights_up_its_own_chamber_and_shows_the_walls(screens, client, fo
     x, y = CHAMBERS[tapped]
     assert screen.said("/strike")[0] == ("r", pytest.approx({"x": x + 0.1, "y": y, "z": 0.6, "amp": 1}, abs=0.01))
 
-    # The walls stay, though a room at rest sends no picture.
     screen.press("Panic")
     screen.wait_until(lambda: screen.colour(near) == bare)
-    for wall in map(screen.colour, corners):
-        assert max(wall) - min(wall) < 10
-        assert min(wall) > max(bare) + 20
+    assert shows_walls()
 
 
 def test_a_room_is_added_plucked_and_damped_but_not_bowed_or_sprung(screens, client):

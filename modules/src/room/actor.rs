@@ -110,13 +110,15 @@ impl Room {
     }
 
     /// In pascals.
+    #[inline(always)]
     pub(super) fn pressure(&self, node: usize) -> f64 {
-        self.level * either!(&self.motion, state => State::pressure_of(state.field(0)[node], state.field(1)[node]))
+        self.level * either!(&self.motion, state => State::pressure_of(state.value(0, node), state.value(1, node)))
     }
 
     /// What the last step found at one node, less that at another, as an amount.
+    #[inline(always)]
     pub(super) fn difference(&self, [a, b]: [usize; 2]) -> f64 {
-        either!(&self.motion, state => wide(state.field(1)[a] - state.field(1)[b]))
+        either!(&self.motion, state => wide(state.value(1, a) - state.value(1, b)))
     }
 
     /// The share of an amount that a node beside a wall keeps.
@@ -125,10 +127,11 @@ impl Room {
     }
 
     /// Adds to a node after a step what an amount would have done during it.
+    #[inline(always)]
     pub(super) fn add(&mut self, node: usize, slot: Option<usize>, amount: f64) {
         let change = amount * slot.map_or(1.0, |slot| self.give(slot));
         either!(&mut self.motion, state => {
-            state.field_mut(0)[node] += narrow(state, change);
+            state.add(node, narrow(state, change));
             slot.into_iter().for_each(|slot| state.walls.follow(slot, narrow(state, change)));
         });
     }

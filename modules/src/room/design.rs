@@ -28,6 +28,9 @@ const PERIODS: f64 = 1.0;
 /// which the latter counts as a pulse of the same length. In free air there are none.
 const CREST: [f64; 2] = [2.7, 3.4];
 
+/// At any rate, an input's tone of so many Hz at full scale has the direct sound of a default strike.
+const TYPICAL_INPUT: f64 = 250.0;
+
 /// A sample for timing has about this many nodes: too many for the second-level cache, as any dear room has.
 const SAMPLE_NODES: f64 = 3e5;
 
@@ -249,6 +252,11 @@ impl Design for RoomDesign {
         let force =
             4.0 * squares.sum::<f64>().sqrt().max(self.spacing()) * duration * direct / self.plan.medium.density();
         Excitation { gesture, point: source, force, duration }
+    }
+
+    fn drive(&self) -> f64 {
+        let strike = self.excitation(Gesture::Strike);
+        strike.force / (2.0 * TYPICAL_INPUT * strike.duration)
     }
 
     fn full_scale(&self) -> f64 {

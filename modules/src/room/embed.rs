@@ -54,6 +54,7 @@ pub struct Embedding {
     steps: [usize; 2],
     /// For the surface and for the room: the wave that meets each line in each step, and afterwards leaves it.
     waves: [Vec<f64>; 2],
+    means: Vec<f64>,
     /// Each patch's increment before each step of the beat, and after the last.
     increments: Vec<f64>,
     forces: Vec<f64>,
@@ -81,6 +82,7 @@ impl Embedding {
             periods: setups.map(|setup| setup.samplerate.recip()),
             steps: [1; 2],
             waves: most.map(|steps| vec![0.0; steps * lines]),
+            means: vec![0.0; lines],
             increments: vec![0.0; (most[0] + 1) * patches],
             forces: vec![0.0; patches],
             is_stale: true,
@@ -207,13 +209,16 @@ impl Embedding {
     /// Moves each line's mean wave from one side to the other, and reflects the rest with this sign.
     fn pass_means(&mut self, from: usize, reflection: f64) {
         let (count, [own, other]) = (self.lines.len(), [self.steps[from], self.steps[1 - from]]);
-        for line in 0..count {
-            let mean = (0..own).map(|step| self.waves[from][step * count + line]).sum::<f64>() / own as f64;
-            for step in 0..own {
-                let wave = &mut self.waves[from][step * count + line];
-                *wave = reflection * (*wave - mean);
-            }
-            (0..other).for_each(|step| self.waves[1 - from][step * count + line] += mean);
+        let (means, share) = (&mut self.means[..count], (own as f64).recip());
+        means.fill(0.0);
+        for waves in self.waves[from].chunks_exact(count.max(1)).take(own) {
+            means.iter_mut().zip(waves).for_each(|(mean, wave)| *mean += share * wave);
+        }
+        for waves in self.waves[from].chunks_exact_mut(count.max(1)).take(own) {
+            waves.iter_mut().zip(&*means).for_each(|(wave, mean)| *wave = reflection * (*wave - mean));
+        }
+        for waves in self.waves[1 - from].chunks_exact_mut(count.max(1)).take(other) {
+            waves.iter_mut().zip(&*means).for_each(|(wave, mean)| *wave += mean);
         }
     }
 
@@ -239,11 +244,12 @@ impl Embedding {
     /// Then finds the flows. Where embeddings touch, they must take turns at this until it changes nothing.
     pub fn pour(&mut self, room: &mut Room, step: usize) {
         let (unit, waves) = (room.amount([1.0, 0.0]), &self.waves[1][step * self.lines.len()..]);
+        let load = 0.5 * unit * room.level * self.root * self.root;
+        let inner = (1.0 + load).recip();
         for (Line { node, before, flow, .. }, wave) in self.lines.iter_mut().zip(waves) {
             let pressure = 0.5 * (*before + room.pressure(node.index));
-            let impedance = 0.5 * unit * room.level * node.lightness * node.slot.map_or(1.0, |slot| room.give(slot));
-            let more =
-                (self.root * (2.0 * wave - self.root * pressure) - *flow) / (1.0 + self.root * self.root * impedance);
+            let yielding = node.slot.map_or(inner, |slot| (1.0 + load * node.lightness * room.give(slot)).recip());
+            let more = yielding * (self.root * (2.0 * wave - self.root * pressure) - *flow);
             room.add(node.index, node.slot, unit * more * node.lightness);
             *flow += more;
         }

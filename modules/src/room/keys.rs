@@ -16,9 +16,9 @@ pub(crate) static TYPE: ModuleType = ModuleType {
         name: "room",
         help: "Air in a box or a mesh, with real echoes, modes and diffraction",
         keys: &[
-            size("length", "Along x, from back to front").default(3.3),
-            size("width", "Along y, from right to left").default(2.7),
-            size("height", "Along z, from floor to ceiling").default(2.3),
+            size("length", "Along x, from back to front").default(2.6),
+            size("width", "Along y, from right to left").default(2.2),
+            size("height", "Along z, from floor to ceiling").default(1.9),
             Key::text("mesh", "An OBJ file in place of a box; x, y and z then span its bounds"),
             Key::choice("up", "Which axis of the mesh points up; Blender and SketchUp write y", &["z", "y"]).default_word("z"),
             Key::number("scale", "m", "One unit of the mesh: 0.001 for millimetres, 0.0254 for inches")
@@ -50,7 +50,7 @@ pub(crate) static TYPE: ModuleType = ModuleType {
             Key::number("humidity", "%", "Dry air takes more of the treble").range(0.0, 100.0).default(50.0),
             Key::choice("grid", "At one rate, fcc has 2.6 times the cells and 2.3 times the band", &["cubic", "fcc"])
                 .default_word("cubic"),
-            RATE.derived("the highest, up to 1, that takes about half a core"),
+            RATE.derived("the highest, up to 1, that takes under a third of a fast core"),
             Key::number("slice", "", "The height at which pictures cut through it").range(0.0, 1.0).default(0.5),
         ],
         either: &[("length", "mesh"), ("width", "mesh"), ("height", "mesh")],

@@ -13,8 +13,8 @@ use super::walls::Walls;
 use crate::line::figure;
 use crate::{MOST_BYTES, Rate, Setup};
 
-/// A room that is given no rate takes at most this share of a desktop core.
-const USUAL_LOAD: f64 = 0.55;
+/// A room that is given no rate takes at most this share of a desktop core, and so can play on one half as fast.
+const USUAL_LOAD: f64 = 0.32;
 /// In nanoseconds: a branch of a wall, and the air's loss at a node.
 const BRANCH_COST: f64 = 0.25;
 const VISCOSITY_COST: f64 = 0.03;

@@ -46,18 +46,27 @@ impl<R: Real> State<R> {
         self.count
     }
 
+    #[inline(always)]
     fn start(&self, age: usize) -> usize {
-        (self.newest + self.count - age % self.count) % self.count * self.stride
+        let index = if age <= self.newest { self.newest - age } else { self.newest + self.count - age };
+        index * self.stride
     }
 
-    /// The field of so many steps ago.
+    /// The field of so many steps ago, which must be fewer than there are fields.
     pub(super) fn field(&self, age: usize) -> &[R] {
         &self.memory[self.start(age)..][..self.len]
     }
 
-    pub(super) fn field_mut(&mut self, age: usize) -> &mut [R] {
-        let start = self.start(age);
-        &mut self.memory[start..][..self.len]
+    /// One node of such a field.
+    #[inline(always)]
+    pub(super) fn value(&self, age: usize, node: usize) -> R {
+        self.memory[self.start(age) + node]
+    }
+
+    /// Adds to a node of the newest field.
+    #[inline(always)]
+    pub(super) fn add(&mut self, node: usize, change: R) {
+        self.memory[self.newest * self.stride + node] += change;
     }
 
     /// Every field, newest first.
@@ -88,7 +97,7 @@ impl<R: Real> State<R> {
     /// The newest field, and then the others in the order in which they will be written.
     pub(super) fn pointers(&mut self) -> ArrayVec<*mut R, MOST_FIELDS> {
         let memory = self.memory.as_mut_ptr();
-        (0..self.count).map(|turn| memory.wrapping_add(self.start(self.count - turn))).collect()
+        (0..self.count).map(|turn| memory.wrapping_add(self.start((self.count - turn) % self.count))).collect()
     }
 
     pub(super) fn advance(&mut self, steps: usize) {

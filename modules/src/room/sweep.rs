@@ -23,7 +23,10 @@ use crate::{Crew, MOST_CHORES};
 
 /// The bytes of one field in one plane of a tile. Long runs suit the prefetcher, and a pass holds under 2 MB.
 const TILE_BYTES: usize = 48 << 10;
-/// Any fewer, and a tile would lean further than it is wide.
+/// A room of up to so many bytes stays in the last cache. A shallow pass then does best, by fitting the one before.
+const CACHED_BYTES: usize = 8 << 20;
+const CACHED_DEPTH: usize = 4;
+/// Any fewer strips, and a tile would lean further than it is wide.
 const FEWEST_STRIPS: usize = 12;
 /// A slab is at least so many planes thick for each step of a pass, which keeps the wedges small.
 const PLANES_FOR_EACH_STEP: usize = 4;
@@ -66,6 +69,14 @@ unsafe impl<R: Real> Sync for Pass<'_, R> {}
 struct Slab {
     planes: Range<usize>,
     slopes: [isize; 2],
+}
+
+impl Slab {
+    #[inline(always)]
+    fn after(&self, steps: usize) -> Self {
+        let moved = |plane: usize, end: usize| plane.wrapping_add_signed(self.slopes[end] * steps as isize);
+        Self { planes: moved(self.planes.start, 0)..moved(self.planes.end, 1), slopes: self.slopes }
+    }
 }
 
 impl<R: Real> State<R> {
@@ -143,21 +154,25 @@ fn cuts(space: &Space, hands: usize) -> ArrayVec<usize, { MOST_CHORES + 1 }> {
 
 impl<R: Real> Pass<'_, R> {
     fn run(&self, simd: Level, steps: Range<usize>, slab: Slab) {
-        dispatch!(simd, simd => self.run_with(simd, steps, slab));
+        let bytes = self.fields.len() * self.space.lattice.len() * size_of::<R>();
+        let depth = if bytes <= CACHED_BYTES { CACHED_DEPTH } else { steps.len().max(1) };
+        for first in steps.clone().step_by(depth) {
+            let (steps, slab) = (first..steps.end.min(first + depth), slab.after(first - steps.start));
+            dispatch!(simd, simd => self.run_with(simd, steps, slab));
+        }
     }
 
     #[inline(always)]
-    fn run_with<S: Simd>(&self, simd: S, steps: Range<usize>, Slab { planes, slopes }: Slab) {
+    fn run_with<S: Simd>(&self, simd: S, steps: Range<usize>, slab: Slab) {
         let (lattice, depth, count) = (&self.space.lattice, steps.len(), self.fields.len());
         let all = lattice.strips();
         let widest = (TILE_BYTES / size_of::<R>() / lattice.strip).max(FEWEST_STRIPS);
         let width = if depth > 1 && widest < all.end { widest } else { all.end + depth };
         for tile in (all.start..all.end + depth - 1).step_by(width) {
-            for front in planes.start..planes.end + 2 * depth {
+            for front in slab.planes.start..slab.planes.end + 2 * depth {
                 let mut turn = steps.start % count;
                 for behind in 0..depth {
-                    let [low, high] = [(planes.start, slopes[0]), (planes.end, slopes[1])]
-                        .map(|(plane, slope)| plane.wrapping_add_signed(slope * behind as isize));
+                    let Range { start: low, end: high } = slab.after(behind).planes;
                     let strips =
                         tile.saturating_sub(behind).max(all.start)..(tile + width).saturating_sub(behind).min(all.end);
                     let field = |ahead: usize| {
@@ -195,16 +210,28 @@ impl<R: Real> Pass<'_, R> {
             if !seams.is_empty() {
                 let [a, b, c] = scheme.links;
                 let weights = [a, b, c, -a, -b, -c, 0.0, 0.0].map(R::of);
+                let (mut node, mut sum) = (0, R::default());
                 for seam in &space.seams[seams] {
-                    let (next, other) = (levels.next.add(seam.node as usize), *levels.now.add(seam.other as usize));
-                    *next = Within(simd).mul_add(weights[usize::from(seam.kind & 7)], other, *next);
+                    let next = levels.next.add(seam.node as usize);
+                    if std::mem::replace(&mut node, seam.node) != seam.node {
+                        sum = *next;
+                    }
+                    sum = Within(simd).mul_add(
+                        weights[usize::from(seam.kind & 7)],
+                        *levels.now.add(seam.other as usize),
+                        sum,
+                    );
+                    *next = sum;
                 }
             }
             for tap in among(self.sources, &nodes) {
                 *levels.next.add(tap.node as usize) +=
                     R::of(self.amounts[step * self.sources.len() + tap.column as usize]);
             }
-            self.walls.step(simd, &space.walls, slots, levels.next);
+            match self.walls.plain() {
+                Some(walls) => walls.step(simd, &space.walls, slots, levels.next),
+                None => self.walls.step(simd, &space.walls, slots, levels.next),
+            }
             for tap in among(self.microphones, &nodes) {
                 let pressure =
                     State::pressure_of(*levels.next.add(tap.node as usize), *levels.now.add(tap.node as usize));

@@ -167,13 +167,19 @@ impl<R: Real> Walls<R> {
 }
 
 impl<R: Real> Shared<'_, R> {
+    /// The same if it has no branches, but with that known to the compiler.
+    #[inline(always)]
+    pub(super) fn plain(self) -> Option<Self> {
+        self.gains.is_empty().then_some(Self { gains: &[], ..self })
+    }
+
     /// Puts right these slots, which are all of one plane.
     ///
     /// # Safety
     ///
     /// The walls and the fields must be for the space that `nodes` are of. No other thread may work on that plane.
     #[inline(always)]
-    pub(super) unsafe fn step<S: Simd>(&self, simd: S, nodes: &[u32], slots: Range<usize>, field: *mut R) {
+    pub(super) unsafe fn step<S: Simd>(self, simd: S, nodes: &[u32], slots: Range<usize>, field: *mut R) {
         let width = Vector::<S, R>::LEN;
         let whole = slots.start.next_multiple_of(width)..slots.end / width * width;
         // SAFETY: as the caller promised. Each plane's slots fill whole vectors.
@@ -189,9 +195,9 @@ impl<R: Real> Shared<'_, R> {
                     let row = field.add(nodes[0] as usize);
                     store::<S, R>(self.step_lanes(simd, first, None, load(simd, row)), row);
                 } else {
-                    let next = self.step_lanes(simd, first, None, gather(simd, field, nodes));
-                    (0..width)
-                        .for_each(|lane| field.add(*nodes.get_unchecked(lane) as usize).write_volatile(next[lane]));
+                    let nodes: [u32; WIDEST] = std::array::from_fn(|lane| *nodes.get_unchecked(lane % width));
+                    let next = self.step_lanes(simd, first, None, gather(simd, field, &nodes));
+                    (0..width).for_each(|lane| field.add(nodes[lane] as usize).write_volatile(next[lane]));
                 }
             }
             if whole.end < slots.end && whole.end >= whole.start {
@@ -206,7 +212,7 @@ impl<R: Real> Shared<'_, R> {
     ///
     /// As for [`Self::step`].
     #[inline(always)]
-    unsafe fn step_some<S: Simd>(&self, simd: S, nodes: &[u32], first: usize, lanes: Range<usize>, field: *mut R) {
+    unsafe fn step_some<S: Simd>(self, simd: S, nodes: &[u32], first: usize, lanes: Range<usize>, field: *mut R) {
         let (nodes, bits) = (&nodes[first..][..Vector::<S, R>::LEN], (1u32 << lanes.end) - (1 << lanes.start));
         // SAFETY: as the caller promised.
         unsafe {
@@ -221,7 +227,7 @@ impl<R: Real> Shared<'_, R> {
     ///
     /// The slots must be these walls', and no other thread may use them.
     #[inline(always)]
-    unsafe fn step_lanes<S: Simd>(&self, simd: S, first: usize, bits: Option<u16>, free: Vector<S, R>) -> Vector<S, R> {
+    unsafe fn step_lanes<S: Simd>(self, simd: S, first: usize, bits: Option<u16>, free: Vector<S, R>) -> Vector<S, R> {
         // SAFETY: as the caller promised.
         unsafe {
             let block = self.blocks.add(first / WIDEST * rows(self.gains.len()) * WIDEST + first % WIDEST);

@@ -15,8 +15,9 @@ pub(crate) struct Picture {
     pub name: String,
     pub columns: usize,
     pub rows: usize,
-    /// Row by row, as shares of full scale, and NaN where a room has no air. Empty for a module at rest.
+    /// Row by row, as shares of full scale, and NaN where a room has no air. Empty for any other module at rest.
     pub values: Vec<f32>,
+    has_walls: bool,
 }
 
 impl Picture {
@@ -29,29 +30,30 @@ impl Picture {
             Outline::Disc => (21, 21),
             Outline::Volume => (48, 40),
         };
-        Self::of_size(id, name, [columns, rows])
+        Self { has_walls: outline == Outline::Volume, ..Self::of_size(id, name, [columns, rows]) }
     }
 
     pub(crate) fn of_size(id: Id, name: String, [columns, rows]: [usize; 2]) -> Self {
-        Self { id, name, columns, rows, values: Vec::with_capacity(columns * rows) }
+        Self { id, name, columns, rows, values: Vec::with_capacity(columns * rows), has_walls: false }
     }
 
     /// Draws it if its module is there, and wanted, which may depend on whether that is awake.
     pub(super) fn draw_from(&mut self, plan: &mut Plan, wanted: impl FnOnce(bool) -> bool) {
         plan.with(self.id, |island, index| {
-            if let Some(actor) = island.actor(index).filter(|_| wanted(island.is_awake())) {
-                self.draw(actor);
+            let moves = wanted(island.is_awake());
+            if let Some(actor) = island.actor(index).filter(|_| moves || self.has_walls) {
+                self.draw(actor, moves);
             }
         });
     }
 
-    fn draw(&mut self, actor: &dyn Actor) {
+    fn draw(&mut self, actor: &dyn Actor, moves: bool) {
         let (columns, rows) = (self.columns, self.rows);
         self.values.resize(columns * rows, 0.0);
         for (row, values) in self.values.chunks_mut(columns).enumerate() {
             actor.trace(row as f64 / (rows.max(2) - 1) as f64, values);
         }
-        let full_scale = actor.full_scale(Quantity::Displacement) as f32;
+        let full_scale = if moves { actor.full_scale(Quantity::Displacement) as f32 } else { f32::INFINITY };
         self.values.iter_mut().for_each(|value| *value /= full_scale);
     }
 }

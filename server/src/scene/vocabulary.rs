@@ -29,7 +29,7 @@ const FLOW: Key = Key::number("flow", "m³/s", "In a room, in place of force: th
     .range(0.0, 1e9)
     .useful(1e-5, 0.1)
     .log()
-    .derived("a fifth of the room's default strike");
+    .derived("what brings a tone of 250 Hz out near −6 dB");
 
 pub(super) static SEND: Schema = Schema {
     name: "send",

@@ -63,10 +63,11 @@ fn pack(Picture { name, columns, rows, values, .. }: &Picture, frame: &mut Vec<u
     let peak = values.iter().fold(0.0, |peak, value| value.abs().max(peak));
     frame.push(name.len() as u8);
     frame.extend(name.as_bytes());
-    if peak.is_normal() {
+    if peak.is_normal() || values.iter().any(|value| value.is_nan()) {
+        let (peak, scale) = if peak.is_normal() { (peak, peak) } else { (0.0, f32::INFINITY) };
         frame.extend([*columns as u8, *rows as u8].into_iter().chain(peak.to_le_bytes()));
         frame.extend(
-            values.iter().map(|value| if value.is_nan() { SOLID } else { (value / peak * 127.0).round() as i8 } as u8),
+            values.iter().map(|value| if value.is_nan() { SOLID } else { (value / scale * 127.0).round() as i8 } as u8),
         );
     } else {
         frame.extend([0; 6]);

@@ -38,13 +38,6 @@ export function paintRoom(pen, place, motion, walls) {
 
   pen.save();
   pen.lineJoin = "miter";
-  if (isMesh && !walls) {
-    // These are only its bounds.
-    pen.setLineDash([3, 7]);
-    pen.font = "12px system-ui, sans-serif";
-    pen.fillStyle = dim(INK.stone, 0.8);
-    if (height > 40) pen.fillText("Its walls show once it sounds", x + width / 2, y + height - 16, width - 8);
-  }
   outline(isMesh ? 1 : 2.5);
   stroke(pen, dim(INK.stone, 0.62), isMesh ? 2 : 5);
   pen.restore();

@@ -1,9 +1,7 @@
-// Where a mesh has no air at the height of its slice. Only its pictures say so, and a room at rest sends none, so the
-// last that came is kept for as long as it holds.
+// Where a mesh has no air at the height of its slice.
 
 import { SOLID } from "./motion.js";
 
-/** @import { SceneObject } from "../core/types.js" */
 /** @import { Snapshot } from "./motion.js" */
 
 /**
@@ -11,45 +9,29 @@ import { SOLID } from "./motion.js";
  * @typedef {{area: Path2D, faces: Path2D}} Walls
  */
 
-/** @param {SceneObject} room */
-const cutOf = ({ values }) => JSON.stringify([values.mesh, values.up, values.scale, values.slice]);
-
 export class Solids {
-  /** @type {Map<string, {cut: string, snapshot: Snapshot, current: boolean, walls?: Walls}>} */
+  /** @type {Map<string, {snapshot: Snapshot, walls: Walls}>} */
   #known = new Map();
 
   /**
    * Takes a module's picture, and returns whether its walls need drawing again.
-   * @param {SceneObject} module
+   * @param {string} name
    * @param {Snapshot} snapshot
    */
-  see(module, snapshot) {
-    if (!("mesh" in module.values)) return false;
-    const old = this.#known.get(module.name);
-    if (snapshot.cells.length === 0) {
-      if (!old?.current) return false;
-      old.current = false;
-      return true;
-    }
-    const walls = old && areAlike(old.snapshot, snapshot) ? old.walls : undefined;
-    const changed = !walls || !this.of(module);
-    this.#known.set(module.name, { cut: cutOf(module), snapshot, current: true, walls });
-    return changed;
+  see(name, snapshot) {
+    if (!snapshot.cells.includes(SOLID)) return this.#known.delete(name);
+    const old = this.#known.get(name);
+    if (old && areAlike(old.snapshot, snapshot)) return false;
+    this.#known.set(name, { snapshot, walls: wallsOf(snapshot) });
+    return true;
   }
 
   /**
-   * Nothing for a box, or while they are unknown.
-   * @param {SceneObject} room
+   * Nothing, if its slice is all air.
+   * @param {string} name
    */
-  of(room) {
-    const known = this.#known.get(room.name);
-    if (!known || !("mesh" in room.values) || (!known.current && known.cut !== cutOf(room))) return undefined;
-    return (known.walls ??= wallsOf(known.snapshot));
-  }
-
-  /** No more pictures are coming for now. */
-  lapse() {
-    this.#known.forEach((known) => (known.current = false));
+  of(name) {
+    return this.#known.get(name)?.walls;
   }
 
   /** @param {(name: string) => boolean} isPresent */

@@ -72,15 +72,10 @@ export class Stage {
     });
     desk.selection.on(this.redraw);
     desk.link.picture.on((frame) => {
-      const changed = this.#motion.read(frame, (name, snapshot) => {
-        const module = desk.scene.get(name);
-        return module !== undefined && this.#solids.see(module, snapshot);
-      });
-      if (changed) this.redraw();
+      if (this.#motion.read(frame, (name, snapshot) => this.#solids.see(name, snapshot))) this.redraw();
     });
     desk.link.changed.on(() => {
       this.#motion.traces.clear();
-      this.#solids.lapse();
       this.redraw();
     });
   }
@@ -150,7 +145,7 @@ export class Stage {
     const shown = [...this.places.values()].filter((place) => this.shows(place));
     const paint = (/** @type {Place} */ place) => {
       const motion = this.#motion.traces.get(place.module.name);
-      if (place.form === "volume") paintRoom(pen, place, motion, this.#solids.of(place.module));
+      if (place.form === "volume") paintRoom(pen, place, motion, this.#solids.of(place.module.name));
       else PAINTERS[place.form](pen, place, motion);
     };
     shown.filter(({ form }) => form !== "point").forEach(paint);

@@ -14,9 +14,6 @@ use crate::scene::model::Model;
 use crate::scene::object::{Body, Object, point_keys, targets};
 use crate::scene::vocabulary::{INPUT, SEND, check_strength, strength_key};
 
-/// The default force of an input or a send, as a share of a strike's. A steady tone builds up on a resonance.
-const INPUT_SHARE: f64 = 0.2;
-
 impl Model {
     /// `settings` give the lines for errors.
     pub(super) fn complete(
@@ -73,7 +70,7 @@ impl Model {
         let place = |key: &str, point: Point| point_keys(key).into_iter().zip(point).map(|(k, v)| Setting::new(k, v));
         let driving = |key: &str, target: &dyn Design| {
             let strike = target.excitation(Gesture::Strike);
-            let strength = Setting::new(strength_key(target), (INPUT_SHARE * strike.force).min(1e9));
+            let strength = Setting::new(strength_key(target), target.drive().min(1e9));
             check_strength(params, target).map(|()| place(key, strike.point).chain([strength]))
         };
         let listening = |key: &str| {

@@ -23,7 +23,7 @@ fn a_default_strike_or_pluck_peaks_near_minus_12_db() {
         for verb in ["strike: r", "pluck: r"] {
             let level = decibels(peak(&render(&(room(keys) + &score(&[(0.0, verb)])), 0.12).concat()));
             println!("{keys}, {verb}: {level:.1} dB");
-            assert!((-18.0..-6.0).contains(&level) || std::env::var("LAX").is_ok());
+            assert!((-20.0..-8.0).contains(&level));
         }
     }
 }
@@ -58,7 +58,7 @@ fn an_edit_makes_no_click_and_keeps_it_ringing() {
             let click = decibels(peak(&above(during(&sound, 0.09, 0.25), RATE, 1500.0)) / peak(before));
             let change = decibels(rms(after) / rms(before));
             println!("{grid}, {edit}: click {click:.0} dB, level {change:+.1} dB");
-            assert!(click < -50.0 && (-12.0..3.0).contains(&change) || std::env::var("LAX").is_ok());
+            assert!(click < -60.0 && (-12.0..3.0).contains(&change));
         }
     }
 }

@@ -48,8 +48,7 @@ fn in_free_air_arrival_follows_distance_and_level_its_inverse() {
 fn open_walls_send_little_back() {
     for (grid, source) in GRIDS.into_iter().flat_map(|grid| [0.5, 0.75].map(|x| (grid, x))) {
         let strike = format!("strike: r, x: {source}, y: 0.5, z: 0.5, duration: 0.004");
-        let yaml =
-            free_air(grid) + &outputs([format!("x: {source}, y: 0.35, z: 0.5")]) + &score(&[(0.0, &strike)]);
+        let yaml = free_air(grid) + &outputs([format!("x: {source}, y: 0.35, z: 0.5")]) + &score(&[(0.0, &strike)]);
         let sound = render_raw(&yaml, 0.06).remove(0);
         let [echo, tail] = [0.006, 0.04].map(|from| decibels(peak(during(&sound, from, 0.06)) / peak(&sound)));
         println!("{grid}, from x {source}: echo {echo:.1} dB, tail {tail:.1} dB");
