@@ -7,51 +7,16 @@ import math
 import os
 import platform
 import re
-import statistics
 import subprocess
 import tempfile
-import time
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
 from pathlib import Path
 
-HERE = Path(__file__).resolve().parent
+from rooms import rooms
+from timing import HERE, Bench, Job, Row, elapsed, peak_megabytes
+
 ROOT = HERE.parent.parent
 STRINGS = HERE / "strings.yaml"
 PLATES = HERE / "plates.yaml"
-
-
-@dataclass
-class Job:
-    """Something that makes sound, and its cost in seconds for each second of it, round by round."""
-
-    measure: Callable[[], float]
-    costs: list[float] = field(default_factory=list)
-
-    def over(self, other: "Job") -> str:
-        """The median of the rounds' ratios, and their quartiles."""
-        low, middle, high = statistics.quantiles([a / b for a, b in zip(self.costs, other.costs, strict=True)])
-        return f"{middle:.2f}x ({low:.2f} to {high:.2f})"
-
-    def cost(self) -> str:
-        return f"{statistics.median(self.costs):.4f} s/s"
-
-
-def elapsed(command: Sequence[str | Path], folder: Path, **environment: str) -> float:
-    start = time.perf_counter()
-    subprocess.run(command, cwd=folder, env=os.environ | environment, check=True, stdout=subprocess.DEVNULL)
-    return time.perf_counter() - start
-
-
-def peak_megabytes(command: Sequence[str | Path]) -> float:
-    """The high-water mark of a process's resident memory, which Linux keeps apart from its parent's."""
-    kilobytes = 0
-    with subprocess.Popen(command) as process:
-        while process.poll() is None:
-            found = re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{process.pid}/status").read_text())
-            kilobytes = int(found[1]) if found else kilobytes
-            time.sleep(0.005)
-    return kilobytes * 1024 / 1e6
 
 
 def chain_of_copies(copies: int) -> str:
@@ -94,22 +59,10 @@ def processor() -> str:
     return found[1] if found else platform.machine()
 
 
-def benchmark(thrum: Path, ness: Path | None, rounds: int, folder: Path) -> None:
-    yardstick, tenfold = folder / "yardstick", folder / "tenfold.yaml"
-    subprocess.run(["cc", "-O3", "-march=native", HERE / "yardstick.c", "-o", yardstick, "-lm"], check=True)
+def solids(bench: Bench, simd: str, ness: Path | None) -> list[Row]:
+    folder, render, rendering, baseline = bench.folder, bench.render, bench.rendering, bench.baseline
+    tenfold = folder / "tenfold.yaml"
     tenfold.write_text(chain_of_copies(10))
-    simd = json.loads(subprocess.check_output([thrum, "check", STRINGS, "--json"]))["simd"]
-
-    def render(patch: Path, seconds: float, threads: int = 1) -> list[str | Path]:
-        return [thrum, "render", patch, f"--threads={threads}", f"--duration={seconds}", "-o", folder / "out.wav"]
-
-    def rendering(patch: Path, seconds: float, threads: int = 1, **environment: str) -> Job:
-        return Job(lambda: elapsed(render(patch, seconds, threads), folder, **environment) / seconds)
-
-    def baseline(job: str, seconds: float) -> Job:
-        return Job(lambda: float(subprocess.check_output([yardstick, job, str(seconds)])))
-
-    # Each round runs every job, so that a busy spell of the machine falls on all of them.
     jobs = {
         "yardstick": baseline("strings", 10),
         "strings": rendering(STRINGS, 10),
@@ -124,9 +77,7 @@ def benchmark(thrum: Path, ness: Path | None, rounds: int, folder: Path) -> None
     if ness:
         write_ness_files(folder, 1)
         jobs["ness"] = Job(lambda: elapsed([ness, "-i", "instrument.m", "-s", "score.m", "-max_threads", "1"], folder))
-    for _ in range(rounds):
-        for job in jobs.values():
-            job.costs.append(job.measure())
+    bench.run(jobs.values())
 
     base, strings = jobs["yardstick"], jobs["strings"]
     rows = [
@@ -149,22 +100,31 @@ def benchmark(thrum: Path, ness: Path | None, rounds: int, folder: Path) -> None
     if platform.system() == "Linux":
         rows.append(("memory, strings", f"{peak_megabytes(render(STRINGS, 10)):.1f} MB", "", "under 30 MB"))
         rows.append(("memory, plates", f"{peak_megabytes(render(PLATES, 2)):.1f} MB", "", "under 40 MB"))
-    print(f"{processor()}; medians of {rounds} rounds, with quartiles")
-    for row in [("job", "cost", "ratio", "target"), *rows]:
-        print("{:26}{:14}{:46}{}".format(*row))
+    return rows
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--thrum", type=Path, help="the binary to measure (default: a fresh release build)")
     parser.add_argument("--ness", type=Path, help="NESS's ness-framework binary, to measure beside it")
+    parser.add_argument("--pffdtd", type=Path, help="PFFDTD's single-precision binary, in a folder with its church")
+    parser.add_argument("--only", choices=["solids", "rooms"], help="run one half of the benchmark")
     parser.add_argument("--rounds", type=int, default=11, choices=range(2, 1000), metavar="N")
     options = parser.parse_args()
     if options.thrum is None:
         subprocess.run(["cargo", "build", "--release", "--locked"], cwd=ROOT, check=True)
         options.thrum = ROOT / os.environ.get("CARGO_TARGET_DIR", "target") / "release" / "thrum"
     with tempfile.TemporaryDirectory() as folder:
-        benchmark(options.thrum.resolve(), options.ness and options.ness.resolve(), options.rounds, Path(folder))
+        bench = Bench(options.thrum.resolve(), Path(folder), options.rounds)
+        simd = json.loads(subprocess.check_output([bench.thrum, "check", STRINGS, "--json"]))["simd"]
+        rows = [("job", "cost", "ratio", "target")]
+        if options.only != "rooms":
+            rows += solids(bench, simd, options.ness and options.ness.resolve())
+        if options.only != "solids":
+            rows += rooms(bench, simd, options.pffdtd and options.pffdtd.absolute())
+    print(f"{processor()}; medians of {options.rounds} rounds, with quartiles")
+    for row in rows:
+        print("{:26}{:16}{:50}{}".format(*row))
 
 
 if __name__ == "__main__":

@@ -127,8 +127,9 @@ def test_a_bad_room_is_refused_with_what_to_do(tmp_path, command, keys, mesh, mo
     assert not (tmp_path / "out.wav").exists()
 
 
-def test_check_reports_a_hall_that_it_has_no_memory_for(tmp_path):
-    patch = write(tmp_path, "length: 9, width: 6, height: 4, rate: 1, air_loss: false")
+@pytest.mark.parametrize("mesh", [None, plain_box((9, 6, 4))], ids=["box", "mesh"])
+def test_check_reports_a_hall_that_it_has_no_memory_for(tmp_path, mesh):
+    patch = write(tmp_path, ("" if mesh else "length: 9, width: 6, height: 4, ") + "rate: 1, air_loss: false", mesh)
     limited = ["bash", "-c", 'ulimit -d 400000 && exec "$@"', "-", THRUM, "check", patch, "--threads", 1]
     report = json.loads(run(*limited, "--json").stdout)
     room, finest = report["objects"]["r"], np.sqrt(3) * SPEED / SAMPLERATE
@@ -200,12 +201,12 @@ def test_a_room_is_made_played_saved_and_loaded_live(client, folder):
     arrivals = [np.argmax(metres * sound > 0.1 * peak(near)) for metres, sound in [(0.4, near), (1.4, far)]]
     assert np.diff(arrivals) / SAMPLERATE == pytest.approx(1 / SPEED, abs=3e-4)
 
-    before = client.get("r")
+    before = client.ask("/get", "r")
     assert "cores" in client.failure("/set", "r", "rate", 4)
     assert client.ask("/save", "saved.yaml") == [["/done", "/save"]]
     client.do("/clear")
     assert client.ask("/load", "saved.yaml") == [["/done", "/load"]]
-    assert client.get("r") == before
+    assert client.ask("/get", "r") == before
 
 
 def test_a_sound_file_comes_through_a_room_about_6_db_down_at_any_rate(tmp_path):

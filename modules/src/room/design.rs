@@ -33,6 +33,8 @@ const TYPICAL_INPUT: f64 = 250.0;
 
 /// A sample for timing has about this many nodes: too many for the second-level cache, as any dear room has.
 const SAMPLE_NODES: f64 = 3e5;
+/// A mesh is laid on so many in about a third of a second.
+const SURVEYED_NODES: f64 = 2e6;
 
 pub struct RoomDesign {
     plan: Plan,
@@ -52,10 +54,16 @@ pub struct RoomDesign {
 impl RoomDesign {
     /// With a shell, it is in that and not in a box. `setup` is for the rate that `params` give.
     pub fn boxed(params: &Params, shell: Option<&Shell>, setup: &Setup) -> Result<Box<dyn Design>, Error> {
-        Ok(Box::new(Self::new(params, shell, setup)?))
+        Ok(Box::new(Self::new(params, shell, setup, f64::MAX)?))
     }
 
-    pub(super) fn new(params: &Params, shell: Option<&Shell>, setup: &Setup) -> Result<Self, Error> {
+    /// The same in a moment, since a large mesh is only surveyed, on a coarser lattice. Then it cannot be built.
+    pub fn survey(params: &Params, shell: &Shell, setup: &Setup) -> Result<Self, Error> {
+        Self::new(params, Some(shell), setup, SURVEYED_NODES)
+    }
+
+    /// A mesh is laid on at most about so many nodes.
+    pub(super) fn new(params: &Params, shell: Option<&Shell>, setup: &Setup, nodes: f64) -> Result<Self, Error> {
         let mesh = shell.map(|shell| (shell, Stance::of(params, shell)));
         let (size, mut surfaces) = match &mesh {
             Some((shell, stance)) => (shell.size(stance, params)?, surfaces::of_mesh(params, &shell.materials)?),
@@ -79,7 +87,7 @@ impl RoomDesign {
             (plan.in_free_air, plan.banded, plan.viscous) = (false, false, false);
         }
         let (lattice, samplerate) = (plan.check(rate)?, plan.setup.at(rate).samplerate);
-        let space = mesh.as_ref().map(|(shell, stance)| shell.space(stance, &lattice));
+        let space = mesh.as_ref().map(|(shell, stance)| shell.space(stance, &lattice.coarsened(nodes)));
         let scheme = Scheme::new(&lattice, &plan.medium, samplerate, plan.viscous, !setup.lossless);
         let admittances = surfaces::admittances(&surfaces, samplerate);
 
@@ -95,7 +103,7 @@ impl RoomDesign {
                 shape,
             )),
             revision: hash(numbers.map(|number| number.to_bits()).collect::<Vec<_>>()),
-            census: space.as_ref().map_or_else(|| plan.census(&lattice), |space| space.census),
+            census: space.as_ref().map_or_else(|| plan.census(&lattice), |space| space.census_on(&lattice)),
             points: USUAL_POINTS.map(|point| space.as_ref().map_or(point, |space| space.open_air_near(point))),
             slice: params.number("slice"),
             plan,
@@ -105,6 +113,11 @@ impl RoomDesign {
             space,
             admittances,
         })
+    }
+
+    /// Whether its figures are estimates, and [`Design::build`] gives only a stand-in.
+    pub fn is_surveyed(&self) -> bool {
+        self.space.as_ref().is_some_and(|space| space.lattice != self.lattice)
     }
 
     pub fn rate(&self) -> Rate {
@@ -167,8 +180,7 @@ impl RoomDesign {
     }
 
     fn piece(&self, nodes: f64) -> Room {
-        let shrink = (nodes / self.lattice.nodes_in(self.lattice.counts) as f64).cbrt().min(1.0);
-        let cells = self.lattice.cells().map(|cells| ((cells as f64 * shrink) as usize).max(cells.min(3)));
+        let cells = self.lattice.coarsened(nodes).cells();
         let size = [0, 1, 2].map(|axis| cells[axis] as f64 * self.lattice.spacing()[axis]);
         let lattice = Lattice::new(self.plan.packing, size, cells, self.lattice.flush);
         let admittances = vec![self.admittances[0]; cuboid::SIDES.len()];
@@ -234,6 +246,9 @@ impl Design for RoomDesign {
     }
 
     fn build(&self, _room: usize) -> Body {
+        if self.is_surveyed() {
+            return self.stand_in();
+        }
         let space = self.space.clone().unwrap_or_else(|| Arc::new(cuboid::build(&self.lattice, self.plan.in_free_air)));
         Body::new(self.room(space, self.admittances.clone()))
     }

@@ -88,6 +88,13 @@ impl Lattice {
         Self { packing, counts, size, flush, row, strip, plane: (1 + nodes.div_ceil(strip)) * strip }
     }
 
+    /// One of the same size, with at most about so many nodes.
+    pub(super) fn coarsened(&self, nodes: f64) -> Self {
+        let shrink = (nodes / self.nodes_in(self.counts) as f64).cbrt().min(1.0);
+        let cells = self.cells().map(|cells| ((cells as f64 * shrink) as usize).max(cells.min(3)));
+        Self::new(self.packing, self.size, cells, self.flush)
+    }
+
     pub(super) fn cells(&self) -> [usize; 3] {
         self.counts.map(|count| count - usize::from(self.flush))
     }

@@ -105,6 +105,14 @@ impl Census {
 }
 
 impl Space {
+    /// What its census would be on a lattice that is as fine, or finer.
+    pub(super) fn census_on(&self, lattice: &Lattice) -> Census {
+        let (ratio, Census { air, walls, seams, linings }) =
+            (self.lattice.node_volume() / lattice.node_volume(), self.census);
+        let [walls, seams] = [walls, seams].map(|count| (count as f64 * ratio.cbrt().powi(2)) as usize);
+        Census { air: (air as f64 * ratio) as usize, walls, seams, linings }
+    }
+
     #[inline(always)]
     pub(super) fn is_air(&self, node: usize) -> bool {
         self.air.get(node / WIDEST).is_some_and(|bits| bits >> (node % WIDEST) & 1 == 1)

@@ -23,7 +23,7 @@ fn design(keys: &str, shell: Option<&Shell>, setup: Setup) -> RoomDesign {
         Err(_) => Setting::new(pair[0], pair[1]),
     };
     let params = Params::new(&TYPE.schema, "", &words.chunks(2).map(setting).collect::<Vec<_>>()).unwrap();
-    RoomDesign::new(&params, shell, &setup).unwrap()
+    RoomDesign::new(&params, shell, &setup, f64::MAX).unwrap()
 }
 
 /// A room with one microphone and one source.

@@ -1,6 +1,7 @@
 //! What a scene is for. That matters only to rooms, which can be thousands of times dearer than anything else.
 
-use thrum_modules::{Design, Rate, RoomDesign};
+use thrum_modules::{Design, Rate, RoomDesign, Setup, Shell};
+use thrum_protocol::{Error, Params};
 
 /// The most of each period that a patch may take and still be safe on stage. The rest is for edits, for
 /// other programs and for the system.
@@ -36,7 +37,18 @@ pub(super) fn highest_rate(room: &RoomDesign, pace: f64, cores: f64) -> Option<R
 impl Purpose {
     /// Whether a few cells stand in for this module.
     pub(super) fn leaves_out(self, design: &dyn Design) -> bool {
-        self == Self::Check && design.air().is_some() && design.cells() > MOST_CHECKED_CELLS
+        self == Self::Check && design.air().is_some_and(|room| room.is_surveyed() || room.cells() > MOST_CHECKED_CELLS)
+    }
+
+    /// Laying a mesh on a vast lattice takes a minute, so that waits until a survey has shown that it will be played.
+    pub(super) fn design(self, params: &Params, shell: &Shell, setup: &Setup) -> Result<Box<dyn Design>, Error> {
+        if self != Self::Render {
+            let survey = RoomDesign::survey(params, shell, setup)?;
+            if self == Self::Check || self.refusal(&survey).is_some() {
+                return Ok(Box::new(survey));
+            }
+        }
+        RoomDesign::boxed(params, Some(shell), setup)
     }
 
     /// Why a room cannot be played at all.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use thrum_modules::{
-    CONNECTION_TYPES, Design, EMBED, Gesture, Immersion, MODULE_TYPES, Outline, PLAYER_TYPES, Point, Rate, RoomDesign,
+    CONNECTION_TYPES, Design, EMBED, Gesture, Immersion, MODULE_TYPES, Outline, PLAYER_TYPES, Point, Rate,
 };
 use thrum_protocol::{Error, Params, Setting, did_you_mean, quote};
 
@@ -83,7 +83,7 @@ impl Model {
         Ok(if let Some(module) = MODULE_TYPES.iter().find(|other| other.schema.name == kind) {
             let setup = self.setup.at(Rate::of(params));
             let design = match self.sounds.shell(params)? {
-                Some(shell) => RoomDesign::boxed(params, Some(&shell), &setup)?,
+                Some(shell) => self.purpose.design(params, &shell, &setup)?,
                 None => (module.design)(params, &setup)?,
             };
             let derived = design.derived();
