@@ -38,6 +38,8 @@ pub(crate) trait Real: SimdFloatElement + From<f32> + Into<f64> + Send + Sync + 
     type Four<S: Simd>: SimdFloat<S, Element = Self>;
 
     fn of(value: f64) -> Self;
+    /// The nearest that is no greater.
+    fn at_most(value: f64) -> Self;
     fn fused_mul_add(self, a: Self, b: Self) -> Self;
 }
 
@@ -53,6 +55,10 @@ impl Real for f32 {
     fn of(value: f64) -> Self {
         value as f32
     }
+
+    fn at_most(value: f64) -> Self {
+        if f64::from(value as f32) > value { (value as f32).next_down() } else { value as f32 }
+    }
 }
 
 impl Real for f64 {
@@ -65,6 +71,10 @@ impl Real for f64 {
 
     #[inline(always)]
     fn of(value: f64) -> Self {
+        value
+    }
+
+    fn at_most(value: f64) -> Self {
         value
     }
 }

@@ -189,7 +189,7 @@ impl RoomDesign {
 
     fn room(&self, space: Arc<Space>, admittances: Vec<Admittance>) -> Room {
         Room::new(Build {
-            cost: self.plan.cost(self.rate, &space.lattice, &space.census),
+            cost: Plan { is_box: space.is_box, ..self.plan }.cost(self.rate, &space.lattice, &space.census),
             space,
             admittances,
             scheme: self.scheme,

@@ -7,7 +7,6 @@ use super::medium::Scheme;
 use crate::simd::{Real, WIDEST};
 
 pub(super) type Vector<S, R> = <R as SimdFloatElement>::Native<S>;
-type Mask<S, R> = <Vector<S, R> as SimdBase<S>>::Mask;
 type Lanes<S, R> = <Vector<S, R> as SimdBase<S>>::Array;
 
 /// The fields of one step: x′, x, x‵ and the one before. With fewer fields, x′ takes the oldest one's place.
@@ -40,70 +39,150 @@ pub(super) unsafe fn store<S: Simd, R: Real>(vector: Vector<S, R>, to: *mut R) {
 /// The lanes of `chosen` whose bits are set, and elsewhere those of `other`.
 #[inline(always)]
 pub(super) fn select<S: Simd, R: Real>(simd: S, bits: u16, chosen: Vector<S, R>, other: Vector<S, R>) -> Vector<S, R> {
-    Mask::<S, R>::from_bitmask(simd, bits.into()).select(chosen, other)
+    <Vector<S, R> as SimdBase<S>>::Mask::from_bitmask(simd, bits.into()).select(chosen, other)
 }
 
-/// Steps the nodes from `first` on, of which `air` has a bit for each. Those that are not air stay at zero.
-///
-/// # Safety
-///
-/// The fields must hold these nodes and all that `offsets` lead to from them, and a vector more at each end. No
-/// other thread may write those of `now`, nor use these of `next`.
-#[inline(always)]
-pub(super) unsafe fn sweep<S: Simd, R: Real, const FCC: bool, const LOSSY: bool>(
+impl<R> Levels<R> {
+    /// The same fields, from a later node on.
+    #[inline(always)]
+    pub(super) fn onward(self, node: usize) -> Self {
+        let [now, old, older] = [self.now, self.old, self.older].map(|field| field.wrapping_add(node));
+        Self { next: self.next.wrapping_add(node), now, old, older }
+    }
+}
+
+/// Moves along a field a vector at a time. Loads are what limits the kernel, and one that is a node out of line can
+/// take two, so it keeps what it will need again.
+pub(super) struct Window<S: Simd, R: Real> {
     simd: S,
-    scheme: &Scheme,
-    Levels { next, now, old, older }: Levels<R>,
-    offsets: &[isize; 12],
-    (first, air): (usize, &[u16]),
-) {
-    let splat = |value: f64| Vector::<S, R>::splat(simd, R::of(value));
-    let links = [splat(scheme.links[0]), splat(scheme.links[1]), splat(scheme.links[2])];
-    let (centre, back, further, zero) =
-        (splat(scheme.centre), splat(-scheme.back()), splat(-scheme.viscosity), splat(0.0));
-    let (width, offsets) = (Vector::<S, R>::LEN, *offsets);
-    // SAFETY: as the caller promised.
-    unsafe {
-        let (next, now, old, older) = (next.add(first), now.add(first), old.add(first), older.add(first));
-        let (mut left, mut own) = (load(simd, now.sub(width)), load(simd, now));
-        for (group, &bits) in air.iter().enumerate() {
-            for part in 0..WIDEST / width {
-                let node = group * WIDEST + part * width;
-                let (now, right) = (now.add(node), load(simd, now.add(node + width)));
-                if bits != 0 {
-                    // The small terms come first. Their low bits dither the rounding, so that it has no bias.
-                    let mut sum = if LOSSY {
-                        let small = further.mul_add(load(simd, older.add(node)), centre * own);
-                        back.mul_add(load(simd, old.add(node)), small)
-                    } else {
-                        centre.mul_sub(own, load(simd, old.add(node)))
-                    };
-                    if FCC {
-                        for class in 0..3 {
-                            let links_of = &offsets[4 * class..][..4];
-                            let near = load(simd, now.offset(links_of[0])) + load(simd, now.offset(links_of[1]));
-                            let far = load(simd, now.offset(links_of[2])) + load(simd, now.offset(links_of[3]));
-                            sum = links[class].mul_add(near + far, sum);
-                        }
-                    } else {
-                        // A load as wide as a cache line, one node along, would take two.
-                        let along = match (width, size_of::<R>()) {
-                            (16, 4) => left.slide::<15>(own) + own.slide::<1>(right),
-                            (8, 8) => left.slide::<7>(own) + own.slide::<1>(right),
-                            _ => load(simd, now.sub(1)) + load(simd, now.add(1)),
-                        };
-                        sum = links[0].mul_add(along, sum);
-                        for (link, offset) in [(links[1], offsets[2]), (links[2], offsets[4])] {
-                            sum = link.mul_add(load(simd, now.offset(offset)) + load(simd, now.offset(-offset)), sum);
-                        }
-                    }
-                    // Only the widest vectors are masked for nothing.
-                    if width == WIDEST || bits != u16::MAX {
-                        sum = select::<S, R>(simd, bits >> (part * width), sum, zero);
-                    }
-                    store::<S, R>(sum, next.add(node));
+    kept: [Vector<S, R>; 2],
+}
+
+impl<S: Simd, R: Real> Window<S, R> {
+    const WIDTH: usize = Vector::<S, R>::LEN;
+    /// Whether a vector fills a cache line. Those processors have a quick shuffle of any lanes.
+    const IS_WIDE: bool = Self::WIDTH * size_of::<R>() == 64;
+
+    /// # Safety
+    ///
+    /// A whole vector must lie at `first`, and another before it.
+    #[inline(always)]
+    pub(super) unsafe fn new(simd: S, first: *const R) -> Self {
+        // SAFETY: as the caller promised.
+        Self {
+            simd,
+            kept: unsafe { [load(simd, first.sub(Self::WIDTH - usize::from(!Self::IS_WIDE))), load(simd, first)] },
+        }
+    }
+
+    /// The vector at `now`, which follows the last, and the sum of each node's neighbours in memory.
+    ///
+    /// # Safety
+    ///
+    /// A whole vector must lie there, and another on each side.
+    #[inline(always)]
+    pub(super) unsafe fn look(&mut self, now: *const R) -> [Vector<S, R>; 2] {
+        let Self { simd, kept: [before, own] } = *self;
+        // SAFETY: as the caller promised.
+        unsafe {
+            if Self::IS_WIDE {
+                let after = load(simd, now.add(Self::WIDTH));
+                self.kept = [own, after];
+                [
+                    own,
+                    if Self::WIDTH == 16 { before.slide::<15>(own) } else { before.slide::<7>(own) }
+                        + own.slide::<1>(after),
+                ]
+            } else {
+                self.kept[0] = load(simd, now.add(1));
+                let behind = if Self::WIDTH == 8 { before.slide::<6>(self.kept[0]) } else { load(simd, now.sub(1)) };
+                [load(simd, now), behind + self.kept[0]]
+            }
+        }
+    }
+}
+
+/// The scheme's weights in every lane, and how far each link leads.
+pub(super) struct Stencil<S: Simd, R: Real, const FCC: bool, const LOSSY: bool> {
+    pub simd: S,
+    pub centre: Vector<S, R>,
+    links: [Vector<S, R>; 3],
+    back: Vector<S, R>,
+    further: Vector<S, R>,
+    offsets: [isize; 12],
+}
+
+impl<S: Simd, R: Real, const FCC: bool, const LOSSY: bool> Stencil<S, R, FCC, LOSSY> {
+    #[inline(always)]
+    pub(super) fn new(simd: S, scheme: &Scheme, offsets: &[isize; 12]) -> Self {
+        let splat = |value: f64| Vector::<S, R>::splat(simd, R::of(value));
+        let links = [splat(scheme.links[0]), splat(scheme.links[1]), splat(scheme.links[2])];
+        let (centre, back, further) = (splat(scheme.centre), splat(-scheme.back()), splat(-scheme.viscosity));
+        Self { simd, centre, links, back, further, offsets: *offsets }
+    }
+
+    /// x′ for the first vector of some fields, given what a [`Window`] sees there, and the weight of its x.
+    ///
+    /// # Safety
+    ///
+    /// The fields must hold these nodes and all that links lead to from them. No other thread may write those.
+    #[inline(always)]
+    pub(super) unsafe fn next(
+        &self,
+        at: Levels<R>,
+        [own, along]: [Vector<S, R>; 2],
+        centre: Vector<S, R>,
+    ) -> Vector<S, R> {
+        let Self { simd, links, offsets, .. } = *self;
+        // SAFETY: as the caller promised.
+        unsafe {
+            // The small terms come first. Their low bits dither the rounding, so that it has no bias.
+            let mut sum = if LOSSY {
+                self.back.mul_add(load(simd, at.old), self.further.mul_add(load(simd, at.older), centre * own))
+            } else {
+                centre.mul_sub(own, load(simd, at.old))
+            };
+            if FCC {
+                for class in 0..3 {
+                    let links_of = &offsets[4 * class..][..4];
+                    let near = load(simd, at.now.offset(links_of[0])) + load(simd, at.now.offset(links_of[1]));
+                    let far = load(simd, at.now.offset(links_of[2])) + load(simd, at.now.offset(links_of[3]));
+                    sum = links[class].mul_add(near + far, sum);
                 }
-                (left, own) = (own, right);
+                return sum;
+            }
+            sum = links[1].mul_add(load(simd, at.now.offset(offsets[2])) + load(simd, at.now.offset(-offsets[2])), sum);
+            sum = links[0].mul_add(along, sum);
+            sum = links[2].mul_add(load(simd, at.now.offset(offsets[4])) + load(simd, at.now.offset(-offsets[4])), sum);
+            sum
+        }
+    }
+
+    /// Steps the first nodes of some fields, of which `air` has a bit for each. Those that are not air stay at zero.
+    ///
+    /// # Safety
+    ///
+    /// As for [`Self::next`], with a vector more at each end. No other thread may use these nodes of `next`.
+    #[inline(always)]
+    pub(super) unsafe fn sweep(&self, levels: Levels<R>, air: &[u16]) {
+        let (simd, width) = (self.simd, Vector::<S, R>::LEN);
+        let zero = Vector::<S, R>::splat(simd, R::default());
+        // SAFETY: as the caller promised.
+        unsafe {
+            let mut window = Window::new(simd, levels.now);
+            for (group, &bits) in air.iter().enumerate() {
+                for part in 0..WIDEST / width {
+                    let at = levels.onward(group * WIDEST + part * width);
+                    let seen = window.look(at.now);
+                    if bits != 0 {
+                        let mut next = self.next(at, seen, self.centre);
+                        // Only the widest vectors are masked for nothing.
+                        if width == WIDEST || bits != u16::MAX {
+                            next = select::<S, R>(simd, bits >> (part * width), next, zero);
+                        }
+                        store::<S, R>(next, at.next);
+                    }
+                }
             }
         }
     }

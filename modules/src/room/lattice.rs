@@ -95,6 +95,10 @@ impl Lattice {
         Self::new(self.packing, self.size, cells, self.flush)
     }
 
+    pub(super) fn rows_are_strips(&self) -> bool {
+        self.row == self.strip
+    }
+
     pub(super) fn cells(&self) -> [usize; 3] {
         self.counts.map(|count| count - usize::from(self.flush))
     }

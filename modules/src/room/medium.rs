@@ -3,6 +3,7 @@
 use std::f64::consts::{LN_10, TAU};
 
 use super::lattice::Lattice;
+use crate::simd::Real;
 
 /// Coefficients are multiples of this, so that f32 holds them and their sums exactly, and a still room stays still.
 const QUANTUM: f64 = 1.0 / (1 << 23) as f64;
@@ -91,8 +92,7 @@ impl Scheme {
         let still =
             2.0 - 2.0 * drag - viscosity - links.iter().sum::<f64>() * (lattice.packing.links().len() / 3) as f64;
         // Rounded up, the vent could vanish.
-        let centre = (still - vent) as f32;
-        let centre = f64::from(if f64::from(centre) > still - vent { centre.next_down() } else { centre });
+        let centre = f64::from(f32::at_most(still - vent));
         Self {
             links,
             drag,

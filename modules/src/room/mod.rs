@@ -33,6 +33,7 @@ mod plan;
 mod probe;
 mod queue;
 mod resample;
+mod rows;
 mod shell;
 mod space;
 mod state;

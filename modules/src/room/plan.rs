@@ -8,6 +8,7 @@ use super::lattice::{Lattice, Packing};
 use super::medium::Medium;
 use super::queue::Queue;
 use super::resample::Scratch;
+use super::rows::{self, Rows};
 use super::space::Census;
 use super::walls::Walls;
 use crate::line::figure;
@@ -17,7 +18,7 @@ use crate::{MOST_BYTES, Rate, Setup};
 const USUAL_LOAD: f64 = 0.32;
 /// In nanoseconds: a branch of a wall, and the air's loss at a node.
 const BRANCH_COST: f64 = 0.25;
-const VISCOSITY_COST: f64 = 0.03;
+const VISCOSITY_COST: f64 = 0.022;
 
 /// All that the cost of a room depends on, but for its rate.
 #[derive(Clone, Copy, Debug)]
@@ -73,6 +74,7 @@ impl Plan {
 
     pub(super) fn bytes(&self, rate: Rate, lattice: &Lattice, census: &Census) -> usize {
         let numbers = self.fields() * lattice.len()
+            + Rows::<f32>::numbers(lattice)
             + Walls::<f32>::numbers(census.slots(lattice), census.linings, self.branches(rate));
         numbers * if self.setup.precise() { 8 } else { 4 }
             + census.bytes(lattice)
@@ -84,7 +86,9 @@ impl Plan {
     pub(super) fn cost(&self, rate: Rate, lattice: &Lattice, census: &Census) -> f64 {
         let extras = BRANCH_COST * (self.branches(rate) * census.walls) as f64
             + VISCOSITY_COST * f64::from(self.viscous) * census.air as f64;
-        census.work(lattice) + extras
+        // Stepped with their rows, walls cost about a quarter as much.
+        let share = if self.is_box && rows::suit(lattice, self.branches(rate)) { 4 } else { 1 };
+        Census { walls: census.walls / share, ..*census }.work(lattice) + extras
     }
 
     /// The share of such a core that it would take if it filled its bounds.

@@ -65,8 +65,8 @@ impl<R: Real> State<R> {
         } else if old_space.lattice.counts[0] <= scratch.blends[0][0].len() {
             // A longer step would make a bang of whatever is too high for it, so then some motion is lost.
             dispatch!(simd, _ => self.resample(old, [space, old_space], pace.min(1.0) as f32, scratch));
-            self.remember(space);
         }
+        self.remember(space);
         is_alike
     }
 

@@ -11,7 +11,7 @@ use std::ops::Range;
 use arrayvec::ArrayVec;
 use fearless_simd::{Level, Simd, dispatch};
 
-use super::kernel::{self, Levels};
+use super::kernel::{Levels, Stencil};
 use super::lattice::Packing;
 use super::medium::Scheme;
 use super::space::Space;
@@ -195,47 +195,58 @@ impl<R: Real> Pass<'_, R> {
         let (space, lattice, offsets) = (self.space, &self.space.lattice, &self.offsets[plane % 2]);
         let nodes =
             plane * lattice.plane + strips.start * lattice.strip..plane * lattice.plane + strips.end * lattice.strip;
-        let first_strip = plane * lattice.strips().end;
-        let [slots, seams] = space.within(first_strip + strips.start..first_strip + strips.end);
-        let (air, scheme) = ((nodes.start, &space.air[nodes.start / WIDEST..nodes.end / WIDEST]), &self.scheme);
+        let (scheme, at, is_lossy) = (&self.scheme, levels.onward(nodes.start), self.scheme.back() < 1.0);
         // SAFETY: the fields fit the space, whose margins hold all that a link leads to. Only nodes of these strips
         // are written. The order of the slabs, tiles and fronts keeps other threads off them and their neighbours.
         unsafe {
-            match (lattice.packing, scheme.back() < 1.0) {
-                (Packing::Cubic, false) => kernel::sweep::<S, R, false, false>(simd, scheme, levels, offsets, air),
-                (Packing::Cubic, true) => kernel::sweep::<S, R, false, true>(simd, scheme, levels, offsets, air),
-                (Packing::Fcc, false) => kernel::sweep::<S, R, true, false>(simd, scheme, levels, offsets, air),
-                (Packing::Fcc, true) => kernel::sweep::<S, R, true, true>(simd, scheme, levels, offsets, air),
-            }
-            if !seams.is_empty() {
-                let [a, b, c] = scheme.links;
-                let weights = [a, b, c, -a, -b, -c, 0.0, 0.0].map(R::of);
-                let (mut node, mut sum) = (0, R::default());
-                for seam in &space.seams[seams] {
-                    let next = levels.next.add(seam.node as usize);
-                    if std::mem::replace(&mut node, seam.node) != seam.node {
-                        sum = *next;
-                    }
-                    sum = Within(simd).mul_add(
-                        weights[usize::from(seam.kind & 7)],
-                        *levels.now.add(seam.other as usize),
-                        sum,
-                    );
-                    *next = sum;
+            let air = &space.air[nodes.start / WIDEST..nodes.end / WIDEST];
+            match (self.walls.rows, lattice.packing, is_lossy) {
+                (Some(rows), _, false) => {
+                    rows.sweep::<S, false>(&Stencil::new(simd, scheme, offsets), at, plane, strips.clone())
                 }
+                (Some(rows), _, true) => {
+                    rows.sweep::<S, true>(&Stencil::new(simd, scheme, offsets), at, plane, strips.clone())
+                }
+                (_, Packing::Cubic, false) => Stencil::<S, R, false, false>::new(simd, scheme, offsets).sweep(at, air),
+                (_, Packing::Cubic, true) => Stencil::<S, R, false, true>::new(simd, scheme, offsets).sweep(at, air),
+                (_, Packing::Fcc, false) => Stencil::<S, R, true, false>::new(simd, scheme, offsets).sweep(at, air),
+                (_, Packing::Fcc, true) => Stencil::<S, R, true, true>::new(simd, scheme, offsets).sweep(at, air),
             }
-            for tap in among(self.sources, &nodes) {
-                *levels.next.add(tap.node as usize) +=
-                    R::of(self.amounts[step * self.sources.len() + tap.column as usize]);
+            for &Tap { node, column } in among(self.sources, &nodes) {
+                let give = self.walls.rows.map_or(R::of(1.0), |rows| rows.give(plane, node as usize));
+                *levels.next.add(node as usize) +=
+                    give * R::of(self.amounts[step * self.sources.len() + column as usize]);
             }
-            match self.walls.plain() {
-                Some(walls) => walls.step(simd, &space.walls, slots, levels.next),
-                None => self.walls.step(simd, &space.walls, slots, levels.next),
+            if self.walls.rows.is_none() {
+                let first = plane * lattice.strips().end;
+                self.mend(simd, space.within(first + strips.start..first + strips.end), levels);
             }
             for tap in among(self.microphones, &nodes) {
                 let pressure =
                     State::pressure_of(*levels.next.add(tap.node as usize), *levels.now.add(tap.node as usize));
                 *self.readings.add(step * self.microphones.len() + tap.column as usize) = pressure;
+            }
+        }
+    }
+
+    /// Puts right these seams and slots, which the kernel has just stepped as plain air.
+    ///
+    /// # Safety
+    ///
+    /// They must be of one plane, which no other thread works on.
+    #[inline(always)]
+    unsafe fn mend<S: Simd>(&self, simd: S, [slots, seams]: [Range<usize>; 2], levels: Levels<R>) {
+        let [a, b, c] = self.scheme.links;
+        let weights = [a, b, c, -a, -b, -c, 0.0, 0.0].map(R::of);
+        // SAFETY: as the caller promised.
+        unsafe {
+            for seam in &self.space.seams[seams] {
+                let (next, other) = (levels.next.add(seam.node as usize), *levels.now.add(seam.other as usize));
+                *next = Within(simd).mul_add(weights[usize::from(seam.kind & 7)], other, *next);
+            }
+            match self.walls.plain() {
+                Some(walls) => walls.step(simd, &self.space.walls, slots, levels.next),
+                None => self.walls.step(simd, &self.space.walls, slots, levels.next),
             }
         }
     }

@@ -148,7 +148,7 @@ fn feed_dc_for_ten_million_steps(keys: &str) {
 
 #[test]
 fn a_nearly_rigid_cubic_room_fed_dc_stays_bounded_in_f32() {
-    feed_dc_for_ten_million_steps("length 0.53 width 0.41 height 0.27 air_loss 0");
+    feed_dc_for_ten_million_steps("length 0.68 width 0.31 height 0.22 air_loss 0");
 }
 
 #[test]
@@ -159,7 +159,11 @@ fn a_nearly_rigid_face_centred_room_fed_dc_stays_bounded_in_f32() {
 /// The room is wide enough for several tiles.
 #[test]
 fn deep_passes_slabs_and_instruction_sets_agree_with_single_steps() {
-    for keys in ["length 14 width 5 height 1.6 air_loss 0", "length 12 width 3 height 1 grid fcc absorption carpet"] {
+    for keys in [
+        "length 14 width 5 height 1.6 air_loss 0",
+        "length 14 width 5 height 1.6 absorption wood",
+        "length 12 width 3 height 1 grid fcc absorption carpet",
+    ] {
         let play = |simd, depth: usize, crew: Option<&dyn Crew>| {
             let design = design(keys, None, Setup { simd, ..Setup::new(RATE) });
             Rig::new(&design, [0.01, 0.5, 0.9], [0.02, 0.4, 0.3]).play(&pulse(8, 100), depth, crew)
@@ -192,6 +196,31 @@ fn cube(cuts: u32) -> impl Iterator<Item = [[f64; 3]; 4]> {
             corner
         })
     })
+}
+
+/// A box's walls are stepped with its rows, and a mesh's apart from them.
+#[test]
+fn a_box_and_the_same_mesh_agree_for_sources_in_walls_and_corners() {
+    for cells in [[14, 5, 4], [15, 1, 2], [26, 2, 1], [40, 3, 3], [64, 7, 5]] {
+        let size @ [length, width, height] = cells.map(|cells| 0.05 * f64::from(cells));
+        let mesh = shell(cube(1).map(|quad| quad.map(|at| [0, 1, 2].map(|axis| at[axis] * size[axis]))));
+        for (source, loss) in
+            [([0, 0, 0], 0), ([cells[0] - 1, cells[1] / 2, cells[2] / 2], 1), ([5, cells[1] - 1, 0], 1)]
+        {
+            let source = [0, 1, 2].map(|axis| (f64::from(source[axis]) + 0.5) / f64::from(cells[axis]));
+            let [of_box, of_mesh] =
+                [(format!("length {length} width {width} height {height}"), None), ("up z".into(), Some(&mesh))].map(
+                    |(keys, shell)| design(&format!("{keys} absorption 0.3 air_loss {loss}"), shell, Setup::new(RATE)),
+                );
+            assert!(super::rows::suit(&of_box.lattice, 0));
+            let [a, b] =
+                [of_box, of_mesh].map(|design| Rig::new(&design, source, source).play(&pulse(10, 500), 16, None));
+            assert!(
+                a.iter().zip(&b).all(|(x, y)| (x - y).abs() < 1e-4 * peak(&a)) && peak(&a) > 1.0,
+                "{cells:?}, {source:?}"
+            );
+        }
+    }
 }
 
 #[test]

@@ -17,6 +17,7 @@ use fearless_simd::prelude::*;
 use super::admittance::{Admittance, Branches, OCTAVES};
 use super::kernel::{Vector, load, select, store};
 use super::medium::Scheme;
+use super::rows::Rows;
 use super::space::Space;
 use crate::simd::{Aligned, Real, WIDEST, zeros};
 
@@ -37,6 +38,8 @@ pub(super) struct Walls<R> {
     gains: [[R; 4]; OCTAVES],
     /// For each lining: relief, 2q, give, and each w.
     table: Vec<R>,
+    /// If it has these, they do the stepping.
+    rows: Option<Rows<R>>,
 }
 
 /// One slot's numbers, for measuring its energy.
@@ -52,6 +55,7 @@ pub(super) struct Slot {
 pub(super) struct Shared<'a, R> {
     blocks: *mut R,
     gains: &'a [[R; 4]],
+    pub rows: Option<&'a Rows<R>>,
 }
 
 fn rows(branches: usize) -> usize {
@@ -71,7 +75,8 @@ impl<R: Real> Walls<R> {
             *gains = [2.0 * branch.pace, gain, -gain * branch.pace, drive].map(R::of);
         }
         let table = vec![R::default(); space.linings.len() * (3 + branches.len())];
-        Self { blocks: zeros(space.walls.len() * rows(branches.len())), branches, gains, table }
+        let blocks = zeros(space.walls.len() * rows(branches.len()));
+        Self { blocks, rows: Rows::new(space, branches.len()), branches, gains, table }
     }
 
     fn at(&self, slot: usize, row: usize) -> usize {
@@ -102,6 +107,10 @@ impl<R: Real> Walls<R> {
                 let values = &self.table[lining as usize * (3 + count)..][..3 + count];
                 rows.zip(values).for_each(|(row, &value)| block[row * WIDEST + lane] = value);
             }
+        }
+        if let Some(rows) = &mut self.rows {
+            let row = |slot: usize| &self.table[space.lined[slot] as usize * 3..];
+            rows.line(scheme.centre, |node| space.slot(node).map(|slot| [row(slot)[0].into(), row(slot)[2].into()]));
         }
     }
 
@@ -162,7 +171,7 @@ impl<R: Real> Walls<R> {
     }
 
     pub(super) fn shared(&mut self) -> Shared<'_, R> {
-        Shared { blocks: self.blocks.as_mut_ptr(), gains: &self.gains[..self.branches.len()] }
+        Shared { blocks: self.blocks.as_mut_ptr(), gains: &self.gains[..self.branches.len()], rows: self.rows.as_ref() }
     }
 }
 
