@@ -69,10 +69,8 @@ impl<S: Simd, R: Real> Window<S, R> {
     #[inline(always)]
     pub(super) unsafe fn new(simd: S, first: *const R) -> Self {
         // SAFETY: as the caller promised.
-        Self {
-            simd,
-            kept: unsafe { [load(simd, first.sub(Self::WIDTH - usize::from(!Self::IS_WIDE))), load(simd, first)] },
-        }
+        let kept = unsafe { [load(simd, first.sub(Self::WIDTH - usize::from(!Self::IS_WIDE))), load(simd, first)] };
+        Self { simd, kept }
     }
 
     /// The vector at `now`, which follows the last, and the sum of each node's neighbours in memory.

@@ -125,7 +125,7 @@ impl Plan {
         let fits = |rate: &Rate| bytes(*rate).is_some_and(|bytes| bytes <= MOST_BYTES);
         self.lattice(rate).filter(|_| fits(&rate)).ok_or_else(|| {
             let needed = bytes(rate).map_or("far more".to_owned(), |bytes| format!("{} MB", bytes >> 20));
-            let advice = match Rate::all().filter(fits).last() {
+            let advice = match Rate::all().rfind(fits) {
                 Some(rate) => format!("lower its rate to {}, or make it smaller", rate.value()),
                 None => "make it smaller, or lower both its rate and the sample rate".to_owned(),
             };

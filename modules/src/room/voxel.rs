@@ -172,7 +172,8 @@ fn largest_body(lattice: &Lattice, cuts: &[u16], nodes: Vec<bool>) -> (Vec<bool>
         size
     };
     let mut left = nodes.clone();
-    let bodies = (0..nodes.len()).filter_map(|seed| left[seed].then(|| (flood(&mut left, seed), seed)));
+    let bodies =
+        (0..nodes.len()).filter_map(|seed| if left[seed] { Some((flood(&mut left, seed), seed)) } else { None });
     let Some((size, seed)) = bodies.max() else { return (nodes, 0) };
     left.copy_from_slice(&nodes);
     flood(&mut left, seed);

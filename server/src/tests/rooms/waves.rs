@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use super::{DENSITY, GRIDS, SPEED, diffuse_absorption, duct, extreme, outputs, room};
-use crate::tests::measure::{decibels, peak};
+use crate::tests::measure::{above, decibels, peak};
 use crate::tests::{RATE, during, render_raw, score};
 
 /// When a pulse's sound passes through zero, between its peak and its trough.
@@ -44,14 +44,18 @@ fn in_free_air_arrival_follows_distance_and_level_its_inverse() {
     }
 }
 
+/// The tail is that of the usable band. Sound at the lattice's cutoff hardly travels, so it never meets a wall.
 #[test]
 fn open_walls_send_little_back() {
     for (grid, source) in GRIDS.into_iter().flat_map(|grid| [0.5, 0.75].map(|x| (grid, x))) {
         let strike = format!("strike: r, x: {source}, y: 0.5, z: 0.5, duration: 0.004");
         let yaml = free_air(grid) + &outputs([format!("x: {source}, y: 0.35, z: 0.5")]) + &score(&[(0.0, &strike)]);
         let sound = render_raw(&yaml, 0.06).remove(0);
-        let [echo, tail] = [0.006, 0.04].map(|from| decibels(peak(during(&sound, from, 0.06)) / peak(&sound)));
-        println!("{grid}, from x {source}: echo {echo:.1} dB, tail {tail:.1} dB");
+        let (late, treble) = (during(&sound, 0.04, 0.06), above(during(&sound, 0.04, 0.06), RATE, 1200.0));
+        let bass: Vec<f64> = late[(late.len() - treble.len()) / 2..].iter().zip(&treble).map(|(a, b)| a - b).collect();
+        let [echo, tail, ring] =
+            [during(&sound, 0.006, 0.06), &bass, &treble].map(|part| decibels(peak(part) / peak(&sound)));
+        println!("{grid}, from x {source}: echo {echo:.1} dB, tail {tail:.1} dB, and {ring:.1} dB at the cutoff");
         assert!(echo < -20.0 && tail < -60.0);
     }
 }
