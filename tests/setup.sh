@@ -25,6 +25,31 @@ need() {
     command -v "$1" >/dev/null || apt_install "$2"
 }
 
+# beside COMMAND...: starts it in the background, in a process group that ends with this script.
+beside() {
+    beside_log=$(mktemp)
+    set -m
+    "$@" >"$beside_log" 2>&1 </dev/null &
+    beside_pid=$!
+    set +m
+    trap 'kill -- "-$beside_pid" 2>/dev/null; rm -f "$beside_log"' EXIT
+}
+
+# Waits for that command, prints what it said, and fails if it did.
+catch_up() {
+    local status=0
+    wait "$beside_pid" || status=$?
+    trap - EXIT
+    cat "$beside_log"
+    rm "$beside_log"
+    return $status
+}
+
+# idly COMMAND...: runs it only on a core that nothing else wants.
+idly() {
+    if command -v chrt >/dev/null; then chrt --idle 0 "$@"; else nice -n 19 "$@"; fi
+}
+
 install_clients() {
     need pkg-config pkg-config
     need jackd jackd2

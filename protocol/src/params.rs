@@ -36,6 +36,11 @@ impl Params {
         self.changed(settings).map_err(|error| error.about(format_args!("{} {}", self.schema.name, quote(object))))
     }
 
+    /// Drops the members for whose full key, and the name after its dot, `keep` is false.
+    pub fn retain_members(&mut self, keep: impl Fn(&str, &str) -> bool) {
+        self.members.retain(|full, _| keep(full, full.split_once('.').map_or("", |(_, member)| member)));
+    }
+
     pub fn schema(&self) -> &'static Schema {
         self.schema
     }

@@ -97,6 +97,31 @@ def test_only_the_given_sides_of_a_mesh_absorb(tmp_path):
     assert np.ptp(sounds["back"][-2000:]) < 1e-3 * np.ptp(sounds["front"][-2000:])
 
 
+def test_of_faces_that_coincide_the_inner_one_counts_and_a_rug_covers_a_floor(tmp_path):
+    inward = [side[::-1] for side in SIDES]
+    hard, soft = "usemtl Hard\n" + plain_box(sides=inward), "usemtl Soft\n"
+    lying, lifted = (soft + plain_box((1.2, 1, 1), (0.4, 0.2, z), [inward[FLOOR]]) for z in (0, 0.01))
+    skin = soft + plain_box()
+    bare, covered, *others = (
+        render(write(tmp_path, "rate: 0.125, absorption.Soft: 0.8, absorption.Hard: 0.05", mesh), 0.1)
+        for mesh in [hard + skin, hard + lifted, skin + hard, hard + lying, lying + hard]
+    )
+    assert np.array_equal(bare, render(write(tmp_path, "rate: 0.125, absorption: 0.05", hard), 0.1))
+    assert peak(bare - covered) > 0.1 * peak(bare)
+    assert all(
+        peak(got - wanted) < 1e-4 * peak(bare) for got, wanted in zip(others, [bare, covered, covered], strict=True)
+    )
+
+
+def test_the_air_is_in_the_room_and_not_in_its_thick_walls(tmp_path):
+    mesh = plain_box((2.6, 2.6, 2.6)) + plain_box((2, 2, 2), (0.3, 0.3, 0.3))
+    patch = write(tmp_path, "rate: 0.125", mesh)
+    patch.write_text(patch.read_text().split("outputs:")[0])
+    assert json.loads(run(THRUM, "check", patch, "--json").stdout)["objects"]["r"]["volume"] == pytest.approx(
+        8, rel=0.05
+    )
+
+
 PILLAR = plain_box() + plain_box((0.6, 0.6, 1.2), (0.7, 0.45, 0))
 PLATE = "  p: {type: plate, length: 0.5, width: 0.4}\nconnections:\n  e: {type: embed, a: p, b: r, %s}\n"
 
@@ -154,6 +179,20 @@ def test_render_saves_pictures_of_a_wave_spreading(tmp_path):
     assert np.array_equal(sound, render(patch, 0.003))
     paths = sorted((tmp_path / "out").iterdir())
     assert [path.name for path in paths] == ["r-00001.png", "r-00002.png", "r-00003.png"]
+    again = run(
+        THRUM,
+        "render",
+        patch,
+        "--duration",
+        0.001,
+        "--pictures",
+        tmp_path / "out",
+        "--picture-count",
+        1,
+        "-o",
+        tmp_path / "again.wav",
+    )
+    assert "r-00002.png and any after it" in again.stderr
     for path, seconds in [(paths[1], 0.002), (paths[2], 0.003)]:
         pixels = np.asarray(Image.open(path), dtype=int)
         assert pixels.shape == (480, 640, 3)
@@ -207,6 +246,12 @@ def test_a_room_is_made_played_saved_and_loaded_live(client, folder):
     client.do("/clear")
     assert client.ask("/load", "saved.yaml") == [["/done", "/load"]]
     assert client.ask("/get", "r") == before
+
+    client.do("/set", "r", "mesh", "room.obj")
+    assert client.ask("/get", "r") == before
+    client.do("/set", "r", "length", 2)
+    assert "absorption.Rug.001" in before[0]
+    assert "absorption.Rug.001" not in client.ask("/get", "r")[0]
 
 
 def test_a_sound_file_comes_through_a_room_about_6_db_down_at_any_rate(tmp_path):

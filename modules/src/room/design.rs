@@ -62,6 +62,11 @@ impl RoomDesign {
         Self::new(params, Some(shell), setup, SURVEYED_NODES)
     }
 
+    /// Whether a dotted key can name this in a box, or in that shell.
+    pub fn has_surface(shell: Option<&Shell>, name: &str) -> bool {
+        surfaces::has(shell.map(|shell| &*shell.materials), name)
+    }
+
     /// A mesh is laid on at most about so many nodes.
     pub(super) fn new(params: &Params, shell: Option<&Shell>, setup: &Setup, nodes: f64) -> Result<Self, Error> {
         let mesh = shell.map(|shell| (shell, Stance::of(params, shell)));

@@ -129,7 +129,8 @@ impl Plan {
                 Some(rate) => format!("lower its rate to {}, or make it smaller", rate.value()),
                 None => "make it smaller, or lower both its rate and the sample rate".to_owned(),
             };
-            Error::new(format!("{subject} needs {needed} of memory; allowed: {} MB; {advice}", MOST_BYTES >> 20))
+            let units = if self.is_box { "" } else { "; if the mesh is not in metres, give its scale" };
+            Error::new(format!("{subject} needs {needed} of memory; allowed: {} MB; {advice}{units}", MOST_BYTES >> 20))
         })
     }
 }

@@ -45,6 +45,12 @@ impl PartialEq for Shell {
     }
 }
 
+impl Triangle {
+    fn area(&self) -> f64 {
+        voxel::area(self.corners.map(|corner| corner.map(f64::from)))
+    }
+}
+
 impl Stance {
     pub(super) fn of(params: &Params, shell: &Shell) -> Self {
         let sides = |name: &String| {
@@ -99,11 +105,14 @@ impl Shell {
         let known = spaces.iter().position(|(other, space)| other == stance && space.lattice == *lattice);
         let space = known.map(|index| spaces.remove(index).1).unwrap_or_else(|| {
             let ([low, extent], rigid) = (self.bounds(stance), self.materials.len() as u32);
+            let mut areas = vec![0.0; self.materials.len()];
+            self.triangles.iter().for_each(|triangle| areas[usize::from(triangle.material)] += triangle.area());
             let facet = |Triangle { corners, material }: &Triangle| Facet {
                 corners: corners
                     .map(|corner| [0, 1, 2].map(|axis| (stance.turn(corner)[axis] - low[axis]) / extent[axis])),
                 surfaces: stance.sides[usize::from(*material)]
                     .map(|absorbs| if absorbs { (*material).into() } else { rigid }),
+                extent: areas[usize::from(*material)] as f32,
             };
             Arc::new(voxel::build(lattice, self.triangles.iter().map(facet), rigid + 1))
         });

@@ -85,6 +85,11 @@ impl Surface {
     }
 }
 
+/// Whether a box, or a mesh with these materials, has a surface of this name.
+pub(super) fn has(materials: Option<&[String]>, name: &str) -> bool {
+    materials.map_or(name == WALLS || SIDES.contains(&name), |materials| materials.iter().any(|other| other == name))
+}
+
 /// In the order of [`SIDES`].
 pub(super) fn of_box(params: &Params) -> Result<Vec<Surface>, Error> {
     let names = || SIDES.into_iter().chain([WALLS]);

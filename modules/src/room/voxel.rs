@@ -1,7 +1,7 @@
 //! From a mesh to the nodes that are air, and the walls beside them.
 //!
 //! A wall is whatever cuts a link, so a sheet of no thickness stops sound. A node is indoors if most of the
-//! straight lines from it meet a face, which no crack or missing wall upsets. The room is the largest body of
+//! straight lines from it meet a face, which no crack or missing wall upsets. The room is the roomiest body of
 //! such nodes, and is open to the outside wherever it ends without a face.
 //!
 //! A staircase has more area than the slope that it stands for. A link e with weight w crosses a face of normal
@@ -16,6 +16,8 @@ type Vector = [f64; 3];
 const NUDGE: Vector = [1.13e-4, 0.71e-4, 1.57e-4];
 /// Triangles overlap by this many cells, so that no link slips between two.
 const OVERLAP: f64 = 1e-5;
+/// Faces that are nearer to each other than this, in cells, coincide.
+const COINCIDENT: f32 = 2e-3;
 /// If less than this share of its bounds is indoors, a mesh is taken for a scene in the open air.
 const LEAST_INDOORS: f64 = 0.02;
 
@@ -23,6 +25,8 @@ const LEAST_INDOORS: f64 = 0.02;
 pub(super) struct Facet {
     pub corners: [Vector; 3],
     pub surfaces: [u32; 2],
+    /// The whole area of its material, in any unit.
+    pub extent: f32,
 }
 
 /// A face, as a node sees it along one link.
@@ -32,6 +36,8 @@ struct Crossing {
     distance: f32,
     surface: u32,
     area: f32,
+    /// Of faces that coincide, the least counts: one that shows the node its front, and then a rug before a floor.
+    rank: (bool, f32),
 }
 
 /// `opening` is the surface of a gap in the mesh.
@@ -39,7 +45,13 @@ pub(super) fn build(lattice: &Lattice, facets: impl Iterator<Item = Facet>, open
     let mut crossings = Vec::new();
     facets.for_each(|facet| cross(lattice, &facet, &mut crossings));
     crossings.sort_by(|a, b| (a.node, a.link).cmp(&(b.node, b.link)).then(a.distance.total_cmp(&b.distance)));
-    crossings.dedup_by_key(|crossing| (crossing.node, crossing.link));
+    crossings.dedup_by(|behind, seen| {
+        let is_hidden = (behind.node, behind.link) == (seen.node, seen.link);
+        if is_hidden && behind.distance < seen.distance + COINCIDENT && behind.rank < seen.rank {
+            *seen = Crossing { distance: seen.distance, ..*behind };
+        }
+        is_hidden
+    });
     let mut cuts = vec![0u16; lattice.len()];
     crossings.iter().for_each(|crossing| cuts[crossing.node as usize] |= 1 << crossing.link);
     let air = find_air(lattice, &cuts);
@@ -116,10 +128,11 @@ fn cross(lattice: &Lattice, facet: &Facet, crossings: &mut Vec<Crossing>) {
                     continue;
                 }
                 let area = (weights[lattice.packing.class(link)] * dot(normal, step) / stretch) as f32;
-                let ends = [(other, link ^ 1, 1.0 - distance), (place, link, distance)].into_iter().zip(facet.surfaces);
-                for ((end, link, distance), surface) in ends.filter(|(end, _)| lattice.holds(end.0)) {
-                    let node = lattice.node(end) as u32;
-                    crossings.push(Crossing { node, link: link as u8, distance: distance as f32, surface, area });
+                let ends = [(other, link ^ 1, 1.0 - distance), (place, link, distance)].into_iter().enumerate();
+                for (side, (end, link, distance)) in ends.filter(|(_, end)| lattice.holds(end.0)) {
+                    let (node, surface) = (lattice.node(end) as u32, facet.surfaces[side]);
+                    let rank = (side == 1, facet.extent);
+                    crossings.push(Crossing { node, link: link as u8, distance: distance as f32, surface, area, rank });
                 }
             }
         }
@@ -147,20 +160,21 @@ fn find_air(lattice: &Lattice, cuts: &[u16]) -> Vec<bool> {
         }
     }
     let indoors = meets.into_iter().map(|meets| 3 * meets.count_ones() as usize >= 2 * count).collect();
-    let (air, size) = largest_body(lattice, cuts, indoors);
+    let (air, size) = roomiest_body(lattice, cuts, indoors);
     let is_enough = size as f64 >= LEAST_INDOORS * lattice.nodes_in(lattice.counts) as f64;
-    if is_enough { air } else { largest_body(lattice, cuts, inside).0 }
+    if is_enough { air } else { roomiest_body(lattice, cuts, inside).0 }
 }
 
-/// The most of these nodes that open links join, and how many they are.
-fn largest_body(lattice: &Lattice, cuts: &[u16], nodes: Vec<bool>) -> (Vec<bool>, usize) {
+/// Of the bodies of these nodes that open links join, the one with the most volume times mean free path, and its
+/// size. The hollow of a thick wall may be larger than the room inside, but it is narrow.
+fn roomiest_body(lattice: &Lattice, cuts: &[u16], nodes: Vec<bool>) -> (Vec<bool>, usize) {
     let (count, offsets) = (lattice.packing.links().len(), [2, 1].map(|plane| lattice.offsets(plane)));
     let by_parity = lattice.packing == Packing::Fcc;
     let flood = |left: &mut [bool], seed: usize| {
-        let (mut pending, mut size) = (std::collections::VecDeque::from([seed as u32]), 0);
+        let (mut pending, mut size, mut faces) = (std::collections::VecDeque::from([seed as u32]), 0, 1);
         left[seed] = false;
         while let Some(node) = pending.pop_front().map(|node| node as usize) {
-            size += 1;
+            (size, faces) = (size + 1, faces + cuts[node].count_ones() as usize);
             let offsets = &offsets[if by_parity { node / lattice.plane % 2 } else { 0 }];
             for link in (0..count).filter(|link| cuts[node] >> link & 1 == 0) {
                 let other = node.wrapping_add_signed(offsets[link]);
@@ -169,15 +183,20 @@ fn largest_body(lattice: &Lattice, cuts: &[u16], nodes: Vec<bool>) -> (Vec<bool>
                 }
             }
         }
-        size
+        ((size as u64).pow(2) / faces as u64, size)
     };
     let mut left = nodes.clone();
     let bodies =
         (0..nodes.len()).filter_map(|seed| if left[seed] { Some((flood(&mut left, seed), seed)) } else { None });
-    let Some((size, seed)) = bodies.max() else { return (nodes, 0) };
+    let Some(((_, size), seed)) = bodies.max() else { return (nodes, 0) };
     left.copy_from_slice(&nodes);
     flood(&mut left, seed);
     (nodes.into_iter().zip(left).map(|(node, left)| node && !left).collect(), size)
+}
+
+pub(super) fn area([a, b, c]: [Vector; 3]) -> f64 {
+    let normal = product(minus(b, a), minus(c, a));
+    0.5 * dot(normal, normal).sqrt()
 }
 
 fn minus(a: Vector, b: Vector) -> Vector {

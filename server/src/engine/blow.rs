@@ -7,6 +7,7 @@ use thrum_modules::{Actor, Excitation, Point, Rate, Site, Values};
 
 use super::Stroke;
 
+#[derive(Clone)]
 pub(super) struct Blow {
     stroke: Stroke,
     excitation: Excitation,

@@ -103,6 +103,19 @@ impl Feed {
         }
     }
 
+    /// Takes another's place with no fade, in a room that has taken over the air of that one's. The air is still
+    /// moving with the old flow, so any break in it would be a thump.
+    pub(super) fn carry_on(&mut self, old: &Self, now: u64) {
+        let (values, length) = (self.glides.at(u64::MAX), (FADE_SECONDS * self.samplerate) as u64);
+        (self.glides, self.life, self.signal) = (old.glides, old.life.reprieved(), old.signal);
+        (self.start, self.stopped, self.flow) = (old.start, old.stopped, old.flow);
+        self.glides.turn(&Turn { values, named: [false; _], length, smoothing: false }, now, false);
+        self.resampler.succeed(&old.resampler, &self.signal, now);
+        if let (Source::Send(echo), Source::Send(old_echo)) = (&mut self.source, &old.source) {
+            echo.carry_on(old_echo, now + length);
+        }
+    }
+
     fn place_in_file(&self, time: u64) -> Option<usize> {
         let Source::File { samples, looping } = &self.source else { return None };
         let (age, len) = (time - self.start.filter(|_| !self.stopped)?, samples.len() as u64);

@@ -124,6 +124,11 @@ impl Life {
         self.gone = silent;
     }
 
+    /// The same, as if it had never begun to fade out.
+    pub(super) fn reprieved(self) -> Self {
+        Self { fall: None, gone: false, ..self }
+    }
+
     /// How present it is, from 0 to 1, in straight lines.
     pub(super) fn presence(&self, time: u64) -> f64 {
         let progress = |start: u64| (time.saturating_sub(start) as f64 / self.length as f64).min(1.0);

@@ -9,6 +9,7 @@ use super::SPAN;
 /// A slow island's tick reaches past the ends of a span.
 const LENGTH: usize = (SPAN + Rate::LONGEST_STEP).next_power_of_two();
 
+#[derive(Clone, Copy)]
 pub(super) struct History([f32; LENGTH]);
 
 impl History {

@@ -6,6 +6,10 @@
 
 use std::f64::consts::FRAC_PI_2;
 
+use super::SPAN;
+use super::glide::ease;
+use super::history::History;
+
 /// The analogue sections `(s² + zero)/(s² + width·s + pole)`, with the stop band starting at s = i.
 const SECTIONS: [[f64; 3]; 6] = [
     [35.052_178_244_9, 0.678_604_724_5, 0.140_518_454_3],
@@ -56,6 +60,20 @@ impl Resampler {
             self.taken = 0;
             give(filtered);
             (1..self.more).for_each(|_| give(self.filter(0.0)));
+        }
+    }
+
+    /// Carries on from another that has taken this signal until the sample `now`. With another ratio, it takes the
+    /// last of that again.
+    pub(super) fn succeed(&mut self, old: &Self, signal: &History, now: u64) {
+        if (self.more, self.fewer) == (old.more, old.fewer) {
+            (self.taken, self.sections) = (old.taken, old.sections);
+            return;
+        }
+        let first = now.wrapping_sub((SPAN + self.fewer - 1) as u64);
+        for index in 0..SPAN {
+            let rise = ease((2.0 * index as f64 / SPAN as f64).min(1.0));
+            self.take(rise * f64::from(signal[first.wrapping_add(index as u64)]), drop);
         }
     }
 

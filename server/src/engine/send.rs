@@ -61,6 +61,11 @@ struct Tape {
 }
 
 impl Tape {
+    fn ending_at(&self, until: u64) -> Self {
+        let start = self.times.start.max(until.saturating_sub((self.wire.0.len() - SPAN) as u64));
+        Self { wire: self.wire.clone(), times: start..until }
+    }
+
     fn at(&self, time: u64) -> f64 {
         if self.times.contains(&time) { f32::from_bits(self.wire.slot(time).load(Relaxed)).into() } else { 0.0 }
     }
@@ -68,8 +73,8 @@ impl Tape {
 
 pub(crate) struct Echo {
     tape: Tape,
-    /// What was still on its way when this send was made anew.
-    former: Option<Tape>,
+    /// What was still on its way when this send was made anew, and the age from which that may be read.
+    former: Option<(Tape, usize)>,
     /// The youngest sample that may be read, by its age.
     least_delay: usize,
     /// In samples: the delay last asked for, the one that is read, and one that is fading for so many more.
@@ -91,10 +96,16 @@ impl Echo {
     /// Takes over what is in another's wire, whose writer has faded out by the sample `until`. Returns false
     /// if the delay is so short that a crossfade covers it.
     pub(super) fn succeed(&mut self, old: &Self, until: u64) -> bool {
-        let Tape { wire, times } = &old.tape;
-        let times = times.start.max(until.saturating_sub((wire.0.len() - SPAN) as u64))..until;
-        self.former = (old.youngest(old.head) >= SPAN).then(|| Tape { wire: wire.clone(), times });
+        // Nothing orders the former wire's writer before this island, so only finished spans are read from it.
+        self.former = (old.youngest(old.head) >= SPAN).then(|| (old.tape.ending_at(until), SPAN));
         self.former.is_some()
+    }
+
+    /// The same for one with the same source, whose two wires then add up to an unbroken sound.
+    pub(super) fn carry_on(&mut self, old: &Self, until: u64) {
+        self.former = Some((old.tape.ending_at(until), 0));
+        (self.least_delay, self.asked, self.head, self.fading) = (old.least_delay, old.asked, old.head, old.fading);
+        (self.offset, self.last) = (old.offset, old.last);
     }
 
     pub(super) fn set_looped(&mut self, looped: bool) {
@@ -115,7 +126,7 @@ impl Echo {
 
     pub(super) fn forget(&mut self, now: u64) {
         (self.tape.times.start, self.asked, self.fading.1, self.offset, self.last) = (now, None, 0, 0.0, 0.0);
-        self.former.iter_mut().for_each(|tape| tape.times.end = 0);
+        self.former.iter_mut().for_each(|(tape, _)| tape.times.end = 0);
     }
 
     /// The next sample, with `delay` in samples.
@@ -139,9 +150,8 @@ impl Echo {
     fn delayed(&self, time: u64, delay: f64) -> f64 {
         let youngest = self.youngest(delay);
         let weights = cubic_weights((delay - youngest as f64).max(0.0));
-        // Nothing orders the former wire's writer before this island, so only finished spans are read from it.
-        let former = self.former.as_ref().filter(|_| youngest >= SPAN);
-        let heard = |then: u64| self.tape.at(then) + former.map_or(0.0, |tape| tape.at(then));
+        let former = self.former.as_ref().filter(|(_, least)| youngest >= *least);
+        let heard = |then: u64| self.tape.at(then) + former.map_or(0.0, |(tape, _)| tape.at(then));
         (youngest as u64..).zip(weights).map(|(age, weight)| weight * time.checked_sub(age).map_or(0.0, heard)).sum()
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::Context;
 
@@ -54,16 +54,26 @@ impl<'a> Album<'a> {
             let [scale, highest] = self.scales.entry(picture.name.clone()).or_default();
             *highest = highest.max(peak);
             *scale = peak.max(RECOVERY * *scale).max(DEEPEST * *highest).max(f32::MIN_POSITIVE);
-            let (draft, mut file) = Draft::new(&self.folder.join(format!("{}-{:05}.png", picture.name, self.taken)))?;
-            encode(&picture, *scale, &mut file).with_context(|| draft.failure())?;
+            let scale = *scale;
+            let (draft, mut file) = Draft::new(&self.path(&picture.name, self.taken))?;
+            encode(&picture, scale, &mut file).with_context(|| draft.failure())?;
             file.flush().with_context(|| draft.failure())?;
             draft.publish()?;
         }
         Ok(())
     }
 
+    fn path(&self, room: &str, number: u64) -> PathBuf {
+        self.folder.join(format!("{room}-{number:05}.png"))
+    }
+
     pub(super) fn warning(self) -> Option<Notice> {
-        self.scales.is_empty().then(|| Notice::Warning("there is no room, so no picture was saved".to_owned()))
+        if self.scales.is_empty() {
+            return Some(Notice::Warning("there is no room, so no picture was saved".to_owned()));
+        }
+        let older =
+            self.scales.keys().map(|room| self.path(room, self.taken + 1)).filter(|path| path.exists()).min()?;
+        Some(Notice::Warning(format!("{} and any after it are left from an earlier render", older.display())))
     }
 }
 

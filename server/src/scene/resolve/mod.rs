@@ -5,7 +5,7 @@ mod complete;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use thrum_modules::{Gesture, PLAYER_TYPES};
+use thrum_modules::{Gesture, PLAYER_TYPES, RoomDesign};
 use thrum_protocol::{Class, Command, Error, Params, Setting, check_name, quote};
 
 pub(super) use self::complete::check_point;
@@ -143,7 +143,14 @@ impl Model {
     }
 
     pub(super) fn change(&self, object: &Object, settings: &[Setting]) -> Result<Arc<Object>, Error> {
-        self.complete(&object.name, object.serial, object.params.with(&object.name, settings)?, settings)
+        let mut params = object.params.with(&object.name, settings)?;
+        if object.air().is_some() {
+            // A room that takes another shape forgets the surfaces that it no longer has.
+            let shell = self.sounds.shell(&params).map_err(|error| about(error, &params, &object.name))?;
+            let is_set = |key: &str| settings.iter().any(|setting| setting.key == key);
+            params.retain_members(|key, surface| is_set(key) || RoomDesign::has_surface(shell.as_deref(), surface));
+        }
+        self.complete(&object.name, object.serial, params, settings)
     }
 
     /// Of the objects that a pattern picks, those that have all these keys. If none has, they all stay,

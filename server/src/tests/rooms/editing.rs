@@ -63,6 +63,25 @@ fn an_edit_makes_no_click_and_keeps_it_ringing() {
     }
 }
 
+/// A source that stopped short would leave its flow in the new room, which would swell with it.
+#[test]
+fn a_room_that_is_rebuilt_under_a_steady_source_does_not_thump() {
+    let edits = ["length: 1.4", "air_loss: false", "absorption.floor: carpet", "grid: fcc", "rate: 0.125", "rate: 0.5"];
+    for (edit, time) in edits.into_iter().flat_map(|edit| [0.1, 0.10125].map(|time| (edit, time))) {
+        let yaml = room(&format!("{BOOTH}, absorption: 0.2"))
+            + "  tone: {type: mass, pitch: 200, t60: 1000}\nconnections:\n  s: {type: send, a: tone, b: r}\n"
+            + &outputs(["x: 0.1, y: 0.2, z: 0.1"])
+            + &score(&[(0.0, "strike: tone, duration: 0.004"), (time, &format!("set: r, {edit}"))]);
+        let sound = render(&yaml, 0.2).remove(0);
+        let (level, after) = (peak(during(&sound, 0.08, 0.1)), during(&sound, 0.095, 0.2));
+        // The mean over four periods of the tone.
+        let means: Vec<f64> = after.windows(960).step_by(16).map(|part| part.iter().sum::<f64>() / 960.0).collect();
+        let [thump, click] = [means, above(after, RATE, 1500.0)].map(|part| decibels(peak(&part) / level));
+        println!("{edit}: thump {thump:.0} dB, click {click:.0} dB");
+        assert!(thump < -20.0 && click < -40.0);
+    }
+}
+
 #[test]
 fn damping_silences_it() {
     let yaml =
