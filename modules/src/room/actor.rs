@@ -145,6 +145,12 @@ impl Room {
         self.scheme.capacity * self.level * self.level
     }
 
+    /// When it takes over another's motion, the flow that this stands for changes by such a factor.
+    pub fn flow_after(&self, old: &Self) -> f64 {
+        let capacity = |room: &Self| room.scheme.capacity * room.space.masses();
+        capacity(self) / capacity(old) * (self.setup.samplerate / old.setup.samplerate).min(1.0)
+    }
+
     /// How many threads it can keep busy.
     pub fn most_hands(&self) -> usize {
         (self.space.lattice.counts[2] / THINNEST_SLAB).max(1)

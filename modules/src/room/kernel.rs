@@ -32,8 +32,11 @@ pub(super) unsafe fn load<S: Simd, R: Real>(simd: S, from: *const R) -> Vector<S
 /// A whole vector must lie at `to`, which no other thread uses.
 #[inline(always)]
 pub(super) unsafe fn store<S: Simd, R: Real>(vector: Vector<S, R>, to: *mut R) {
-    // SAFETY: as the caller promised.
-    vector.store_slice(unsafe { std::slice::from_raw_parts_mut(to, Vector::<S, R>::LEN) });
+    // SAFETY: as the caller promised. Without the hint, every store in a loop tests for null.
+    unsafe {
+        std::hint::assert_unchecked(!to.is_null());
+        vector.store_slice(std::slice::from_raw_parts_mut(to, Vector::<S, R>::LEN));
+    }
 }
 
 /// The lanes of `chosen` whose bits are set, and elsewhere those of `other`.

@@ -105,6 +105,12 @@ impl Census {
 }
 
 impl Space {
+    /// The sum of its nodes' masses, with an inner one's as 1.
+    pub(super) fn masses(&self) -> f64 {
+        let whole = self.lattice.size.iter().product::<f64>() / self.lattice.node_volume();
+        if self.is_box { whole } else { self.census.air as f64 }
+    }
+
     /// What its census would be on a lattice that is as fine, or finer.
     pub(super) fn census_on(&self, lattice: &Lattice) -> Census {
         let (ratio, Census { air, walls, seams, linings }) =

@@ -14,6 +14,9 @@ const LOUDEST: f32 = 16.0;
 /// A signal under this share of full scale keeps no island awake.
 const QUIETEST: f64 = 1e-9;
 
+/// Any quicker would click, and any slower would thump.
+const HANDOVER_SECONDS: f64 = 0.003;
+
 /// The place of a send's delay among its knobs.
 const DELAY: usize = 5;
 
@@ -43,6 +46,10 @@ pub(crate) struct Feed {
     pub(super) forces: [f64; Rate::MOST_STEPS],
     /// In a room, its last step's.
     pub(super) flow: f64,
+    /// The flow that it found in a room beyond its own, and how much of the time to let that out is left.
+    handover: (f64, f64),
+    /// What one of its actor's steps takes of that time.
+    handover_step: f64,
     pub(super) site: Site,
     /// The sample for which the site was found, unless its actor has changed since.
     pub(super) placed_at: Option<u64>,
@@ -65,6 +72,8 @@ impl Feed {
             resampler: Resampler::new(rate.ratio()),
             forces: [0.0; _],
             flow: 0.0,
+            handover: (0.0, 0.0),
+            handover_step: (HANDOVER_SECONDS * samplerate * rate.value()).recip(),
             site: Site::default(),
             placed_at: None,
         }
@@ -104,13 +113,14 @@ impl Feed {
     }
 
     /// Takes another's place with no fade, in a room that has taken over the air of that one's. The air is still
-    /// moving with the old flow, so any break in it would be a thump.
-    pub(super) fn carry_on(&mut self, old: &Self, now: u64) {
+    /// moving with `factor` times the old flow, so any break from that would be a thump.
+    pub(super) fn carry_on(&mut self, old: &Self, factor: f64, now: u64) {
         let (values, length) = (self.glides.at(u64::MAX), (FADE_SECONDS * self.samplerate) as u64);
         (self.glides, self.life, self.signal) = (old.glides, old.life.reprieved(), old.signal);
-        (self.start, self.stopped, self.flow) = (old.start, old.stopped, old.flow);
+        (self.start, self.stopped, self.flow) = (old.start, old.stopped, factor * old.flow);
         self.glides.turn(&Turn { values, named: [false; _], length, smoothing: false }, now, false);
-        self.resampler.succeed(&old.resampler, &self.signal, now);
+        let own = self.resampler.succeed(&old.resampler, &self.signal, now).unwrap_or(old.flow - old.surplus());
+        self.handover = (self.flow - own, 1.0);
         if let (Source::Send(echo), Source::Send(old_echo)) = (&mut self.source, &old.source) {
             echo.carry_on(old_echo, now + length);
         }
@@ -126,6 +136,7 @@ impl Feed {
     pub(super) fn silence(&mut self, now: u64) {
         self.glides.finish();
         (self.signal, self.flow, self.stopped, self.placed_at) = (History::SILENT, 0.0, true, None);
+        self.handover = (0.0, 0.0);
         self.resampler.forget();
         if let Source::Send(echo) = &mut self.source {
             echo.forget(now);
@@ -179,7 +190,13 @@ impl Feed {
 
     /// In a room: takes one of those steps, and returns its flow and that of the step before.
     pub(super) fn pour(&mut self, step: usize) -> [f64; 2] {
-        [self.forces[step], std::mem::replace(&mut self.flow, self.forces[step])]
+        self.handover.1 = (self.handover.1 - self.handover_step).max(0.0);
+        let flow = self.forces[step] + self.surplus();
+        [flow, std::mem::replace(&mut self.flow, flow)]
+    }
+
+    fn surplus(&self) -> f64 {
+        self.handover.0 * ease(self.handover.1)
     }
 }
 

@@ -30,8 +30,8 @@ pub(crate) struct Member {
     /// What it was in the plan before: whether it was silent, and whether anything was joined to it.
     pub(super) resting: bool,
     pub(super) joined: bool,
-    /// Whether it is a room whose air another has taken over.
-    pub(super) superseded: bool,
+    /// If it is a room whose air another has taken over: what that does to the flows in it.
+    pub(super) superseded: Option<f64>,
     /// Whether a reading of it was not finite, and whether it has been reset for that and is yet to be reported.
     pub(super) ailing: bool,
     pub(super) faulted: bool,
@@ -52,7 +52,7 @@ impl Member {
             damper: None,
             resting: true,
             joined: false,
-            superseded: false,
+            superseded: None,
             ailing: false,
             faulted: false,
         }

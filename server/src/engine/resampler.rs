@@ -64,17 +64,18 @@ impl Resampler {
     }
 
     /// Carries on from another that has taken this signal until the sample `now`. With another ratio, it takes the
-    /// last of that again.
-    pub(super) fn succeed(&mut self, old: &Self, signal: &History, now: u64) {
+    /// last of that again, and returns what it then gave last.
+    pub(super) fn succeed(&mut self, old: &Self, signal: &History, now: u64) -> Option<f64> {
         if (self.more, self.fewer) == (old.more, old.fewer) {
             (self.taken, self.sections) = (old.taken, old.sections);
-            return;
+            return None;
         }
-        let first = now.wrapping_sub((SPAN + self.fewer - 1) as u64);
+        let (first, mut last) = (now.wrapping_sub((SPAN + self.fewer - 1) as u64), None);
         for index in 0..SPAN {
             let rise = ease((2.0 * index as f64 / SPAN as f64).min(1.0));
-            self.take(rise * f64::from(signal[first.wrapping_add(index as u64)]), drop);
+            self.take(rise * f64::from(signal[first.wrapping_add(index as u64)]), |sample| last = Some(sample));
         }
+        last
     }
 
     fn filter(&mut self, sample: f64) -> f64 {

@@ -91,16 +91,16 @@ impl Island {
             (Index::Member(index), Part::Module(actor, heir)) => {
                 self.members[index].resting = self.is_resting();
                 heir.succeed(&mut **actor, &self.members[index], &*self.bodies[index], now);
-                if actor.as_room().is_some() {
-                    self.members[index].superseded = true;
+                if let (Some(room), Some(old)) = (actor.as_room(), self.bodies[index].as_room()) {
+                    self.members[index].superseded = Some(room.flow_after(old));
                     heir.blows.extend_from_slice(&self.members[index].blows);
                 }
             }
             (Index::Player(index), Part::Player(heir)) => heir.succeed(&self.players[index]),
-            (Index::Feed(index), Part::Feed(heir)) if self.members[self.layout.feeds[index].1].superseded => {
-                heir.carry_on(&self.feeds[index], now);
-            }
-            (Index::Feed(index), Part::Feed(heir)) => heir.succeed(&self.feeds[index], now),
+            (Index::Feed(index), Part::Feed(heir)) => match self.members[self.layout.feeds[index].1].superseded {
+                Some(factor) => heir.carry_on(&self.feeds[index], factor, now),
+                None => heir.succeed(&self.feeds[index], now),
+            },
             _ => {}
         }
     }
