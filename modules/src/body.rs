@@ -7,7 +7,7 @@ use fearless_simd::{Simd, dispatch};
 
 use crate::line::Line;
 use crate::mass::Mass;
-use crate::{Actor, Room, Setup, Site};
+use crate::{Actor, Room, Setup, Sheet, Site};
 
 /// So many strings stay in the first-level cache between the two passes of a step.
 const TILE: usize = 16;
@@ -45,6 +45,15 @@ impl Body {
     }
 
     pub fn as_room_mut(&mut self) -> Option<&mut Room> {
+        (&mut **self as &mut dyn Any).downcast_mut()
+    }
+
+    /// Itself, if it is a plate or a membrane in f32.
+    pub fn as_sheet(&self) -> Option<&Sheet> {
+        (&**self as &dyn Any).downcast_ref()
+    }
+
+    pub fn as_sheet_mut(&mut self) -> Option<&mut Sheet> {
         (&mut **self as &mut dyn Any).downcast_mut()
     }
 
@@ -101,6 +110,12 @@ fn push_all<S: Simd>(simd: S, bodies: &mut [Body], sites: &[Site], forces: &[f64
             Form::Mass(mass) => mass.push(sites, forces),
             Form::Other(actor) => actor.push(sites, forces),
         }
+    }
+}
+
+impl From<Room> for Body {
+    fn from(room: Room) -> Self {
+        Self::new(room)
     }
 }
 

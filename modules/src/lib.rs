@@ -26,10 +26,11 @@ mod simd;
 mod site;
 mod string;
 mod surface;
+mod term;
 
 pub use actor::{Actor, Loads, Point, Quantity};
 pub use body::Body;
-pub use connection::{ConnectionType, Joint, Law, Network, Steering};
+pub use connection::{ConnectionType, Joint, Law, Network, Relay, Steering};
 pub use crew::{Chore, Crew, MOST_CHORES};
 pub use design::{Design, MOST_BYTES, ModuleType, Outline, Setup};
 pub use excitation::{Excitation, Gesture};
@@ -38,6 +39,11 @@ pub use player::bow::Bowing;
 pub use player::{PlayerType, Tool};
 pub use rate::Rate;
 pub use registry::{CONNECTION_TYPES, MODULE_TYPES, PLAYER_TYPES};
-pub use room::{EMBED, Embedding, Immersion, Microphone, Pattern, Queue, Room, RoomDesign, Shell, Triangle};
+pub use room::{
+    AirChart, EMBED, EmbedChart, Embedding, Immersion, Microphone, Pattern, Probe, Queue, Room, RoomDesign, Shell,
+    Triangle,
+};
 pub use simd::instruction_set;
 pub use site::{Site, cubic_weights};
+pub use surface::{Patch, Sheet, SheetChart};
+pub use term::Term;

@@ -33,7 +33,7 @@ pub(crate) fn levels() -> Vec<(&'static str, Level)> {
 }
 
 /// The precision of a grid.
-pub(crate) trait Real: SimdFloatElement + From<f32> + Into<f64> + Send + Sync + 'static {
+pub trait Real: SimdFloatElement + From<f32> + Into<f64> + Send + Sync + 'static {
     /// A vector of four, whatever the processor's own width.
     type Four<S: Simd>: SimdFloat<S, Element = Self>;
 

@@ -5,6 +5,7 @@
 
 mod audio;
 mod cli;
+mod device;
 mod engine;
 mod folder;
 mod master;

@@ -63,7 +63,7 @@ class Bench:
 
     def render(self, patch: Path, seconds: float, threads: int = 1) -> list[str | Path]:
         options = [f"--threads={threads}", f"--duration={seconds}"]
-        return [self.thrum, "render", patch, *options, "-o", self.folder / "out.wav"]
+        return [self.thrum, "render", patch, "--device", "cpu", *options, "-o", self.folder / "out.wav"]
 
     def rendering(self, patch: Path, seconds: float, threads: int = 1, **environment: str) -> Job:
         return Job(lambda: elapsed(self.render(patch, seconds, threads), self.folder, **environment) / seconds)

@@ -17,6 +17,7 @@ mod grouping;
 mod joint;
 mod network;
 mod pack;
+mod relay;
 mod stages;
 mod tangle;
 #[cfg(test)]
@@ -25,4 +26,5 @@ pub(crate) mod types;
 
 pub use joint::{Joint, Law, Steering};
 pub use network::Network;
+pub use relay::Relay;
 pub use types::ConnectionType;

@@ -63,7 +63,7 @@ pub struct Room {
     /// Its surfaces as they are and as they are to be, each with the knob that stands for them.
     lined: (Vec<Admittance>, f64),
     goal: (Vec<Admittance>, f64),
-    slice: f64,
+    pub(super) slice: f64,
     blows: [Excitation; 2],
     cost: f64,
     scratch: Scratch,
@@ -99,6 +99,15 @@ impl Room {
     pub(super) fn amount(&self, [flow, before]: [f64; 2]) -> f64 {
         let flow = if matches!(self.motion, Motion::Double(_)) { flow } else { flow - before };
         flow / (self.setup.samplerate * self.scheme.capacity * self.level)
+    }
+
+    /// Its motion, if that is in f32.
+    pub(super) fn single(&self) -> Option<&State<f32>> {
+        if let Motion::Single(state) = &self.motion { Some(state) } else { None }
+    }
+
+    pub(super) fn single_mut(&mut self) -> Option<(&mut State<f32>, &Space)> {
+        if let Motion::Single(state) = &mut self.motion { Some((state, &self.space)) } else { None }
     }
 
     pub(super) fn run(&mut self, steps: usize, traffic: Traffic<'_>, crew: Option<&dyn Crew>) {

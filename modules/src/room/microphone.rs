@@ -71,6 +71,11 @@ impl Microphone {
         }
     }
 
+    /// Whether it needs the pressure's slope.
+    pub fn is_directional(&self) -> bool {
+        self.pattern != Pattern::Polar(1.0)
+    }
+
     /// What it hears of a plane wave that fills a channel.
     pub fn full_scale(&self) -> f64 {
         if self.pattern == Pattern::Velocity { FULL_SCALE / IMPEDANCE } else { FULL_SCALE }

@@ -19,6 +19,7 @@
 
 mod actor;
 mod admittance;
+mod chart;
 mod cuboid;
 mod design;
 mod embed;
@@ -45,10 +46,11 @@ mod voxel;
 mod walls;
 
 pub use actor::Room;
+pub use chart::AirChart;
 pub use design::RoomDesign;
-pub use embed::Embedding;
+pub use embed::{EmbedChart, Embedding};
 pub use immersion::{EMBED, Immersion};
 pub(crate) use keys::TYPE;
 pub use microphone::{Microphone, Pattern};
-pub use queue::Queue;
+pub use queue::{Probe, Queue};
 pub use shell::{Shell, Triangle};

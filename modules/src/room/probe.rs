@@ -117,7 +117,26 @@ impl Space {
 
 impl Offset {
     pub(super) fn weights(&self) -> [f64; TAPS] {
-        let (heights, within) = (cubic_weights(self.height), self.within.map(|pair| pair.map(cubic_weights)));
+        self.product([cubic_weights; 3])
+    }
+
+    /// The weights that give the slope along an axis, for each metre.
+    pub(super) fn slopes(&self, lattice: &Lattice, axis: usize) -> [f64; TAPS] {
+        let along =
+            |own: usize| self.product([0, 1, 2].map(|axis| if axis == own { cubic_slopes } else { cubic_weights }));
+        let slopes = if lattice.packing == Packing::Cubic || axis == 2 {
+            along(axis)
+        } else {
+            let ([across, along], sign) = ([0, 1].map(along), if axis == 0 { 0.5 } else { -0.5 });
+            std::array::from_fn(|tap| 0.5 * across[tap] + sign * along[tap])
+        };
+        let spacing = lattice.spacing()[axis];
+        slopes.map(|slope| slope / spacing)
+    }
+
+    #[inline(always)]
+    fn product(&self, [across, along, up]: [impl Fn(f64) -> [f64; 4]; 3]) -> [f64; TAPS] {
+        let (heights, within) = (up(self.height), self.within.map(|[column, row]| [across(column), along(row)]));
         std::array::from_fn(|tap| {
             let [columns, rows] = &within[tap / 16 % 2];
             self.presence * heights[tap / 16] * rows[tap / 4 % 4] * columns[tap % 4]

@@ -6,17 +6,55 @@
 use super::actor::Room;
 use super::probe::{Cell, Offset, TAPS};
 use super::sweep::{Tap, Traffic};
-use crate::{Crew, Point};
+use crate::{Crew, Point, Term};
 
 /// The most steps in one pass.
 const DEPTH: usize = 16;
 
+/// A source's or a microphone's place in one room.
 #[derive(Clone)]
-struct Probe {
+pub struct Probe {
     point: Point,
     cell: Option<Cell>,
     offset: Offset,
     nodes: [(u32, f32); TAPS],
+}
+
+impl Default for Probe {
+    /// One that is nowhere yet.
+    fn default() -> Self {
+        Self { point: [f64::NAN; 3], cell: None, offset: Offset::default(), nodes: [(0, 0.0); TAPS] }
+    }
+}
+
+impl Probe {
+    /// Returns whether that moved it.
+    pub fn place(&mut self, room: &Room, point: Point) -> bool {
+        let moves = self.point != point;
+        if moves {
+            self.settle(room, point, room.space.find(point));
+        }
+        moves
+    }
+
+    fn settle(&mut self, room: &Room, point: Point, (cell, offset): (Cell, Offset)) {
+        if self.cell != Some(cell) {
+            self.nodes.iter_mut().zip(room.space.nodes(&cell)).for_each(|(own, node)| *own = node);
+        }
+        (self.point, self.cell, self.offset) = (point, Some(cell), offset);
+    }
+
+    /// What its nodes gain of an amount that an inner node would take whole.
+    pub fn shares(&self, amount: f64) -> impl Iterator<Item = Term> {
+        let shares = self.offset.weights().into_iter().zip(self.nodes);
+        shares.map(move |(weight, (node, lightness))| Term::new(node as usize, amount * weight * f64::from(lightness)))
+    }
+
+    /// What it reads of the newest field: the value, or its slope along an axis.
+    pub fn reading(&self, room: &Room, slope: Option<usize>) -> impl Iterator<Item = Term> + use<> {
+        let weights = slope.map_or_else(|| self.offset.weights(), |axis| self.offset.slopes(&room.space.lattice, axis));
+        weights.into_iter().zip(self.nodes).map(|(weight, (node, _))| Term::new(node as usize, weight))
+    }
 }
 
 pub struct Queue {
@@ -41,9 +79,8 @@ impl Queue {
 
     /// For so many microphones, and so many sources as a rule and at most.
     pub fn new(microphones: usize, [usual, most]: [usize; 2]) -> Self {
-        let probe = Probe { point: [f64::NAN; 3], cell: None, offset: Offset::default(), nodes: [(0, 0.0); TAPS] };
         Self {
-            probes: vec![probe; microphones + most],
+            probes: vec![Probe::default(); microphones + most],
             microphones,
             sources: 0,
             taps: [microphones, most].map(|count| Vec::with_capacity(count * TAPS)),
@@ -79,10 +116,9 @@ impl Queue {
             if self.steps > 0 {
                 return false;
             }
-            probe.nodes.iter_mut().zip(room.space.nodes(&cell)).for_each(|(own, node)| *own = node);
             self.is_sorted = false;
         }
-        (probe.point, probe.cell, probe.offset) = (point, Some(cell), offset);
+        probe.settle(room, point, (cell, offset));
         true
     }
 

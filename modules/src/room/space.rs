@@ -55,6 +55,13 @@ pub(super) struct Seam {
     pub kind: u8,
 }
 
+impl Seam {
+    /// Each kind's weight, from those of the links.
+    pub(super) fn weights([a, b, c]: [f64; 3]) -> [f64; 8] {
+        [a, b, c, -a, -b, -c, 0.0, 0.0]
+    }
+}
+
 /// How many of each thing a space has.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Census {

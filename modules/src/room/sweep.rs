@@ -14,7 +14,7 @@ use fearless_simd::{Level, Simd, dispatch};
 use super::kernel::{Levels, Stencil};
 use super::lattice::Packing;
 use super::medium::Scheme;
-use super::space::Space;
+use super::space::{Seam, Space};
 use super::state::{MOST_FIELDS, State};
 use super::walls::Shared;
 use crate::crew::share;
@@ -236,8 +236,7 @@ impl<R: Real> Pass<'_, R> {
     /// They must be of one plane, which no other thread works on.
     #[inline(always)]
     unsafe fn mend<S: Simd>(&self, simd: S, [slots, seams]: [Range<usize>; 2], levels: Levels<R>) {
-        let [a, b, c] = self.scheme.links;
-        let weights = [a, b, c, -a, -b, -c, 0.0, 0.0].map(R::of);
+        let weights = Seam::weights(self.scheme.links).map(R::of);
         // SAFETY: as the caller promised.
         unsafe {
             for seam in &self.space.seams[seams] {

@@ -114,6 +114,21 @@ impl<R: Real> Walls<R> {
         }
     }
 
+    /// For each branch, the four of those numbers, and for each lining its row of the table.
+    pub(super) fn tables(&self) -> (&[[R; 4]], &[R]) {
+        (&self.gains[..self.branches.len()], &self.table)
+    }
+
+    /// Visits each branch's speeds, and then its stretches, slot by slot.
+    pub(super) fn visit_branches(&mut self, slots: usize, mut visit: impl FnMut(&mut R)) {
+        for row in (0..self.branches.len()).flat_map(|index| [1, 2].map(|row| BRANCHES + ROWS_FOR_EACH * index + row)) {
+            for slot in 0..slots {
+                let at = self.at(slot, row);
+                visit(&mut self.blocks[at]);
+            }
+        }
+    }
+
     /// The rows that move.
     fn motion(&mut self) -> impl Iterator<Item = &mut [R]> {
         let moves = |row: usize| row <= NOW || row > BRANCHES && !(row - BRANCHES).is_multiple_of(ROWS_FOR_EACH);

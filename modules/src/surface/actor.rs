@@ -18,20 +18,20 @@ use crate::actor::STRAY;
 use crate::simd::{Aligned, Real, zeros};
 use crate::{Actor, Crew, Excitation, Gesture, Loads, Point, Quantity, Setup, Site, Values};
 
-pub(super) struct Surface<R> {
-    pub grid: Grid,
-    pub mesh: Mesh<R>,
-    pub state: State<R>,
-    pub rigid: Rigid,
-    pub stepper: Stepper<R>,
+pub struct Surface<R> {
+    pub(super) grid: Grid,
+    pub(super) mesh: Mesh<R>,
+    pub(super) state: State<R>,
+    pub(super) rigid: Rigid,
+    pub(super) stepper: Stepper<R>,
     /// Room for a regrid's weights.
-    pub columns: Vec<Taps<R>>,
+    pub(super) columns: Vec<Taps<R>>,
     /// Room for one row.
-    pub row: Aligned<R>,
-    pub setup: Setup,
-    scheme: Scheme<R>,
+    pub(super) row: Aligned<R>,
+    pub(super) setup: Setup,
+    pub(super) scheme: Scheme<R>,
     /// An inner node's increment for each newton: k²/ρHh²(1 + σ₀k).
-    give: f64,
+    pub(super) give: f64,
     room: usize,
     /// Lent to whatever needs it, since even measuring the energy does.
     bench: Cell<Option<Box<Bench<R>>>>,
@@ -73,7 +73,7 @@ impl<R: Real> Surface<R> {
         self.give = 1.0 / (grid.energy_unit(&self.setup) * (1.0 + grid.drag));
     }
 
-    fn is_loose(&self) -> bool {
+    pub(super) fn is_loose(&self) -> bool {
         self.grid.layout.form.is_loose()
     }
 
@@ -99,6 +99,11 @@ impl<R: Real> Surface<R> {
             self.clear();
         }
         sites.iter().zip(advances).for_each(|(site, advance)| *advance = 0.5 * (*advance + self.increment(site)));
+    }
+
+    /// Takes note of the rigid motion that kicks with this sum, and these moments, have started in the grid.
+    pub(super) fn set_flying(&mut self, momentum: Plane) {
+        self.rigid.within.increment = self.rigid.within.increment + self.mesh.moved_by(momentum);
     }
 
     /// Takes all rigid motion out of the grid.
@@ -156,8 +161,7 @@ impl<R: Real> Actor for Surface<R> {
             let (print, kick) = (site.footprint(), self.give * force);
             self.state.kick(&self.mesh, &print, kick);
             if self.is_loose() {
-                let start = self.mesh.moved_by(self.grid.layout.levers(&print) * kick);
-                self.rigid.within.increment = self.rigid.within.increment + start;
+                self.set_flying(self.grid.layout.levers(&print) * kick);
             }
         }
     }

@@ -29,6 +29,26 @@ impl<R: Real> Scheme<R> {
             [bending, tension, friction, -2.0 * drag].map(|coefficient| R::of(coefficient / (1.0 + drag)));
         Self { bending, tension, friction, slowing }
     }
+
+    /// The plain stencil's weights: what the force gains of its result, its centre when it is applied to the
+    /// curvature, and what the increment gains of the curvature and of itself.
+    #[inline(always)]
+    pub(super) fn weights(&self, across: f64, centre: R, bends: bool) -> [R; 4] {
+        // The force gains λ² − μ²L of the Laplacian.
+        let scaled = |coefficient: R| across * coefficient.into();
+        let (bending, tension) = (-(across * scaled(self.bending)).max(1e-30), scaled(self.tension));
+        let (stiffness, shift) = if bends { (bending, tension / bending) } else { (tension, 0.0) };
+        [R::of(stiffness), centre + R::of(shift), R::of(scaled(self.friction)), self.slowing]
+    }
+}
+
+impl Layout {
+    /// The Laplacian's weights along and at its centre, as shares of that across.
+    #[inline(always)]
+    pub(super) fn shares<R: Real>(&self) -> [R; 2] {
+        let share = R::of(self.weights[1] / self.weights[0]);
+        [share, R::default() - (share + R::from(1u8)) * R::from(2u8)]
+    }
 }
 
 /// Which nodes move, vector by vector.
@@ -132,10 +152,9 @@ impl<'a, S: Simd, R: Real> Kernel<'a, S, R> {
 
     #[inline(always)]
     pub(super) fn new(simd: S, layout: &Layout, coverage: &'a Coverage) -> Self {
-        let ([across, along], zero) = (layout.weights, Vector::<S, R>::splat(simd, R::default()));
-        let share = R::of(along / across);
-        let centre = zero - (share + R::from(1u8)) * R::from(2u8);
-        Self { simd, stride: layout.stride(), coverage, across, along: zero + share, centre, zero }
+        let ([along, centre], zero) = (layout.shares::<R>(), Vector::<S, R>::splat(simd, R::default()));
+        let (stride, across) = (layout.stride(), layout.weights[0]);
+        Self { simd, stride, coverage, across, along: zero + along, centre: zero + centre, zero }
     }
 
     /// Keeps what a strip needs from beyond its ends, before any strip changes its rows.
@@ -162,12 +181,8 @@ impl<'a, S: Simd, R: Real> Kernel<'a, S, R> {
         strip: &mut Strip<'_, R>,
         ring: &mut [R],
     ) {
-        // The force gains λ² − μ²L of the Laplacian.
-        let scaled = |coefficient: R| self.across * coefficient.into();
-        let (bending, tension) = (-(self.across * scaled(scheme.bending)).max(1e-30), scaled(scheme.tension));
-        let (stiffness, shift) = if BENDS { (bending, tension / bending) } else { (tension, 0.0) };
-        let (stiffness, centre) = (self.zero + R::of(stiffness), self.centre + R::of(shift));
-        let weights = [stiffness, centre, self.zero + R::of(scaled(scheme.friction)), self.zero + scheme.slowing];
+        let [stiffness, centre, friction, slowing] = scheme.weights(self.across, self.centre[0], BENDS);
+        let weights = [self.zero + stiffness, self.zero + centre, self.zero + friction, self.zero + slowing];
 
         let (stride, width, count) = (self.stride, Self::WIDTH, self.stride / Self::WIDTH);
         let rows = strip.increments.len() / stride;

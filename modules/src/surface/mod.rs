@@ -17,6 +17,7 @@
 mod actor;
 mod bench;
 mod carry;
+mod chart;
 mod design;
 mod edges;
 mod field;
@@ -38,6 +39,7 @@ mod step;
 mod tests;
 mod touch;
 
+pub use chart::{Patch, Sheet, SheetChart};
 pub(crate) use design::SurfaceDesign;
 pub(crate) use form::{Edge, Extent, Form, LENGTH, RADIUS, Shape, WIDTH};
 pub(crate) use fundamental::Mode;

@@ -24,10 +24,10 @@ impl Layout {
         }
     }
 
-    /// The rows of one of `count` rows of patches, with weights that still want each node's mass.
+    /// The columns or rows of one of `count` patches along an axis, with weights that still want each node's mass.
     #[inline(always)]
-    fn patch(&self, index: usize, count: usize) -> impl Iterator<Item = (usize, f64)> + use<> {
-        let (cells, round) = (self.cells[1], self.form.round);
+    pub(super) fn patch(&self, axis: usize, index: usize, count: usize) -> impl Iterator<Item = (usize, f64)> + use<> {
+        let (cells, round) = (self.cells[axis], self.form.round);
         let length = cells as f64 / count as f64;
         let (start, end, half) = (index as f64 * length, (index + 1) as f64 * length, 0.5 / length);
         (start as usize..(end as usize + 2).min(cells + 1)).map(move |node| {
@@ -38,7 +38,7 @@ impl Layout {
 
     /// How far a column or row lies from the centre, with a side as 1.
     #[inline(always)]
-    fn lever(&self, axis: usize, index: usize) -> f64 {
+    pub(super) fn lever(&self, axis: usize, index: usize) -> f64 {
         self.arm(axis, index) / self.cells[axis] as f64
     }
 }
@@ -51,7 +51,7 @@ impl<R: Real> Surface<R> {
             (&mut self.row[..stride], R::of(flight[1] / layout.cells[0] as f64), layout.lever(0, 0));
         dispatch!(self.setup.simd, _ => for (index, increments) in increments.chunks_exact_mut(columns).enumerate() {
             sums.fill(R::default());
-            for (row, weight) in layout.patch(index, rows) {
+            for (row, weight) in layout.patch(1, index, rows) {
                 let [values, masses] = [&self.state.increments[..], &self.mesh.masses].map(|field| &field[row * stride..][..stride]);
                 let (weight, lift) = (R::of(weight), R::of(flight[0] + flight[1] * first + flight[2] * layout.lever(1, row)));
                 let chunks = sums.as_chunks_mut::<LANES>().0.iter_mut().zip(chunks(values)).zip(chunks(masses));
@@ -78,7 +78,7 @@ impl<R: Real> Surface<R> {
                 kicks[MARGIN + cell + 1] = R::of(share * sum);
             });
             layout.double_edges(kicks);
-            for (row, weight) in layout.patch(index, rows) {
+            for (row, weight) in layout.patch(1, index, rows) {
                 let masses = &self.mesh.masses[row * stride..][..stride];
                 for field in [&mut state.increments, &mut state.displacements].into_iter().take(1 + usize::from(state.ahead)) {
                     kick(simd, &mut field[row * stride..][..stride], R::of(weight), kicks, masses);
@@ -91,7 +91,7 @@ impl<R: Real> Surface<R> {
             }
         });
         if layout.form.is_loose() {
-            self.rigid.within.increment = self.rigid.within.increment + self.mesh.moved_by(momentum);
+            self.set_flying(momentum);
         }
     }
 }

@@ -70,6 +70,12 @@ impl Footprint {
         [-outer * d, inner * c, -inner * b, outer * a]
     }
 
+    /// Its sixteen nodes, and their weights.
+    pub(super) fn nodes(&self, stride: usize) -> impl Iterator<Item = (usize, f64)> + use<> {
+        let ([across, along], first) = (self.weights(), self.first_node(stride));
+        (0..16).map(move |tap| (first + tap / 4 * stride + tap % 4, along[tap / 4] * across[tap % 4]))
+    }
+
     #[inline(always)]
     fn first_node(&self, stride: usize) -> usize {
         usize::from(self.corner[1]) * stride + usize::from(self.corner[0])

@@ -75,6 +75,7 @@ impl Callback {
         }
         let began = Instant::now();
         self.meter.begin(&self.vitals, began, self.engine.now(), frames);
+        self.engine.open_period(frames);
         for start in (0..frames).step_by(PIECE_FRAMES) {
             let piece = start..frames.min(start + PIECE_FRAMES);
             let input = &mut self.input[..piece.len() * self.format.inputs];
@@ -90,6 +91,7 @@ impl Callback {
             self.spouts.iter_mut().for_each(|spout| spout.pour(output));
             play(piece, output);
         }
+        self.engine.close_period();
         self.meter.end(&self.vitals, began, self.engine.now(), frames);
     }
 }

@@ -2,6 +2,7 @@
 
 mod check;
 mod describe;
+mod gpu;
 mod job;
 mod render;
 mod send;
@@ -11,13 +12,14 @@ use std::io::{ErrorKind, IsTerminal};
 use std::num::NonZeroUsize;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand, ValueEnum};
+use clap::{Parser, Subcommand};
 use tracing_subscriber::EnvFilter;
 
+use crate::device::Choice;
 use crate::engine::MOST_THREADS;
 use crate::scene::Notice;
 
-/// A physical-modelling synthesis server: strings, bars, plates and membranes, played live over OSC
+/// A physical-modelling synthesis server: strings, bars, plates, membranes and rooms, played live over OSC
 #[derive(Parser)]
 #[command(name = "thrum", version)]
 struct Cli {
@@ -37,6 +39,8 @@ enum Command {
     Send(send::Args),
     /// List the types and verbs, or the keys of one
     Describe(describe::Args),
+    /// Test this machine's GPU against its CPU, and print the speed of each
+    Gpu(gpu::Args),
     #[command(hide = true)]
     Job(job::Args),
 }
@@ -44,38 +48,24 @@ enum Command {
 /// Where the work is done.
 #[derive(clap::Args)]
 struct Compute {
-    #[command(flatten)]
-    threads: Threads,
-    /// What steps the modules
-    #[arg(long, value_enum, default_value = "auto")]
-    device: Device,
-}
-
-#[derive(clap::Args)]
-struct Threads {
     /// The most threads that may step the modules, up to 64 [default: one for each core]
     #[arg(long, value_name = "N")]
     threads: Option<NonZeroUsize>,
-}
-
-impl Threads {
-    fn count(&self) -> usize {
-        self.threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from).min(MOST_THREADS)
-    }
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-enum Device {
-    Auto,
-    Cpu,
-    Cuda,
-    Wgpu,
+    /// What steps the plates, membranes and rooms
+    #[arg(long, value_enum, default_value = "auto")]
+    device: Choice,
 }
 
 impl Compute {
+    fn threads(&self) -> usize {
+        self.threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from).min(MOST_THREADS)
+    }
+
+    /// Opens a GPU that was asked for by name.
     fn check(&self) -> anyhow::Result<()> {
-        let on_cpu = matches!(self.device, Device::Auto | Device::Cpu);
-        anyhow::ensure!(on_cpu, "this version of Thrum has no GPU back end; allowed for --device: auto, cpu");
+        if self.device != Choice::Auto {
+            self.device.accelerator()?;
+        }
         Ok(())
     }
 }
@@ -95,6 +85,7 @@ pub fn main() -> ExitCode {
         Command::Check(args) => check::run(args),
         Command::Send(args) => send::run(args),
         Command::Describe(args) => describe::run(args),
+        Command::Gpu(args) => gpu::run(args),
         Command::Job(args) => job::run(args),
     };
     match outcome {
@@ -118,13 +109,13 @@ fn warnings(notices: Vec<Notice>) -> Vec<String> {
     let (mut texts, mut dropped) = (Vec::new(), 0);
     for notice in notices {
         let text = match notice {
-            Notice::Warning(text) => text,
+            Notice::Warning(text) | Notice::Stranded(text) => text,
             Notice::Fault { name, text } => format!("module {}: {text}", thrum_protocol::quote(&name)),
             Notice::Dropped(count) => {
                 dropped += count;
                 continue;
             }
-            Notice::Synced(_) | Notice::Motion(_) => continue,
+            Notice::Synced(_) | Notice::Motion(_) | Notice::Late(_) => continue,
         };
         if !texts.contains(&text) {
             texts.push(text);

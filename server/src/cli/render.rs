@@ -68,12 +68,14 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
         channels: args.channels.unwrap_or(own.channels),
         lossless: args.lossless,
         metered: args.energy.is_some(),
+        device: args.compute.device,
+        threads: args.compute.threads(),
         ..own
     };
     let duration = args.duration.unwrap_or_else(|| piece.duration());
     let unreached = piece.unreached(duration).filter(|_| args.duration.is_none());
     let mut renderer = piece.renderer(options)?;
-    renderer.employ(Pool::new(args.compute.threads.count(), || {})?);
+    renderer.employ(Pool::new(options.threads, || {})?);
     let pictures = args.pictures.as_deref().map(|folder| (folder, args.picture_count));
     let sinks = Sinks { sound: &args.output, energy: args.energy.as_deref(), pictures };
     let bar = ProgressBar::new(1000).with_style(ProgressStyle::with_template("{bar:40} {percent}%, {eta} left")?);

@@ -64,7 +64,8 @@ pub(crate) fn run(args: Args) -> anyhow::Result<()> {
         inputs: args.inputs,
         name: &args.name,
         dir: &args.dir,
-        threads: args.compute.threads.count(),
+        threads: args.compute.threads(),
+        device: args.compute.device,
     })
 }
 

@@ -55,6 +55,10 @@ impl Agenda {
         }
     }
 
+    pub(super) fn is_empty(&self) -> bool {
+        self.waiting.is_empty() && self.inbox.is_empty()
+    }
+
     /// The samples until the next message can be obeyed. All that follows a plan waits for it.
     pub(super) fn wait(&self, now: u64, running: &Plan) -> Option<u64> {
         let Waiting { key: Reverse((time, _)), message } = self.waiting.peek()?;

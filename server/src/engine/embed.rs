@@ -1,5 +1,6 @@
 //! A surface's place in a room, as the engine keeps it between plans.
 
+use thrum_gpu::Resident;
 use thrum_modules::Embedding;
 
 use super::Id;
@@ -12,11 +13,18 @@ pub(crate) struct Embed {
     pub(super) is_new: bool,
     /// Whether it shares nodes with another in its room.
     pub(super) is_touched: bool,
+    /// Its copy on a GPU, and the samples in the beat that this was made for.
+    pub(super) resident: Option<(Resident, usize)>,
 }
 
 impl Embed {
     pub(crate) fn new(id: Id, embedding: Embedding, samplerate: f64) -> Self {
-        Self { id, embedding, life: Life::new(samplerate), is_new: true, is_touched: false }
+        Self { id, embedding, life: Life::new(samplerate), is_new: true, is_touched: false, resident: None }
+    }
+
+    pub(super) fn reset(&mut self) {
+        self.embedding.reset();
+        self.resident = None;
     }
 
     pub(super) fn presence(&self, time: u64) -> f64 {

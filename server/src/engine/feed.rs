@@ -40,6 +40,8 @@ pub(crate) struct Feed {
     /// The sample at which it began, and whether a panic has stopped its file.
     start: Option<u64>,
     stopped: bool,
+    /// Whether it is a send from a far island to a near one.
+    lags: bool,
     /// In newtons, at the audio rate, and then for each of its actor's steps in this beat.
     signal: History,
     resampler: Resampler,
@@ -68,6 +70,7 @@ impl Feed {
             samplerate,
             start: None,
             stopped: false,
+            lags: false,
             signal: History::SILENT,
             resampler: Resampler::new(rate.ratio()),
             forces: [0.0; _],
@@ -81,8 +84,9 @@ impl Feed {
 
     /// Enters an island. A channel fades in, a file starts from its first sample, and a send is faded
     /// in by its pickup.
-    pub(super) fn begin(&mut self, now: u64, looped: bool) {
+    pub(super) fn begin(&mut self, now: u64, looped: bool, lags: bool) {
         self.start.get_or_insert(now);
+        self.lags = lags;
         match &mut self.source {
             Source::Channel(_) => self.life.fade_in(now),
             Source::File { .. } => {}
@@ -152,6 +156,9 @@ impl Feed {
 
     /// Works out a span's forces. Returns the first sample that could be heard.
     pub(super) fn fill(&mut self, span: &Span<'_>) -> Option<u64> {
+        if let (true, Source::Send(echo)) = (self.lags, &mut self.source) {
+            echo.lag_by(span.lag, span.times());
+        }
         let steady_from = self.glides.end().max(self.life.end());
         let (mut knobs, mut force, mut first) = (Values::default(), 0.0, None);
         for (frame, time) in span.times().enumerate() {

@@ -1,5 +1,6 @@
 //! What the engine keeps beside each actor: its ramps, and the hands that play and mute it.
 
+use thrum_gpu::Resident;
 use thrum_modules::{Actor, Knobs, Loads, Values};
 
 use super::blow::Blow;
@@ -19,6 +20,15 @@ struct Damper {
     keep: f64,
 }
 
+/// What a room's copy on a GPU has yet to be given.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Outdated {
+    #[default]
+    Nothing,
+    Walls,
+    Shape,
+}
+
 pub(crate) struct Member {
     pub(super) id: Id,
     pub(super) glides: Glides,
@@ -32,6 +42,12 @@ pub(crate) struct Member {
     pub(super) joined: bool,
     /// If it is a room whose air another has taken over: what that does to the flows in it.
     pub(super) superseded: Option<f64>,
+    /// Its copy on a GPU, which alone has its motion while there is one.
+    pub(super) resident: Option<Resident>,
+    pub(super) outdated: Outdated,
+    /// About how many that copy steps.
+    pub(super) cells: usize,
+    pub(super) awaits_recall: bool,
     /// Whether a reading of it was not finite, and whether it has been reset for that and is yet to be reported.
     pub(super) ailing: bool,
     pub(super) faulted: bool,
@@ -42,7 +58,7 @@ impl Member {
     pub(super) const BLOWS: usize = 64;
     pub(crate) const BYTES: usize = size_of::<Self>() + Self::BLOWS * size_of::<Blow>();
 
-    pub(crate) fn new(id: Id, knobs: &Knobs) -> Self {
+    pub(crate) fn new(id: Id, knobs: &Knobs, cells: usize) -> Self {
         Self {
             id,
             glides: Glides::new(knobs),
@@ -53,6 +69,10 @@ impl Member {
             resting: true,
             joined: false,
             superseded: None,
+            resident: None,
+            outdated: Outdated::Nothing,
+            cells,
+            awaits_recall: false,
             ailing: false,
             faulted: false,
         }
@@ -132,8 +152,9 @@ impl Member {
         self.blows.retain(|blow| !blow.is_over(now, samplerate));
     }
 
+    /// Comes with the resetting of its actor.
     pub(super) fn let_go(&mut self) {
         self.blows.clear();
-        self.damper = None;
+        (self.damper, self.resident) = (None, None);
     }
 }

@@ -1,5 +1,6 @@
 //! What passes between the scene and the engine.
 
+use thrum_gpu::Fault;
 use thrum_modules::{Body, Excitation, Gesture};
 
 use super::{Plan, Sketch, Turn};
@@ -52,6 +53,16 @@ pub(crate) enum Message {
 }
 
 impl Message {
+    /// The part that it is for.
+    pub(super) fn addressee(&self) -> Option<Id> {
+        match *self {
+            Self::Turn(id, _) | Self::Grow(id, _) | Self::Retire(id) | Self::Excite(id, _) | Self::Damp { id, .. } => {
+                Some(id)
+            }
+            Self::Plan(_) | Self::Panic | Self::Sync(_) | Self::Sketch(_) => None,
+        }
+    }
+
     /// Whether a panic cancels it. Edits are never cancelled, since the scene has already made them.
     pub(crate) fn is_playing(&self) -> bool {
         matches!(self, Self::Excite(..) | Self::Damp { .. })
@@ -70,6 +81,10 @@ pub(crate) enum Report {
     Synced(u64),
     /// The module went non-finite, and was reset.
     Fault(Id),
+    /// The GPU could not step the module, which is silent until a plan gives it to the CPU.
+    Stranded(Id, Fault),
     Dropped(u64),
+    /// So many periods found the GPU's last block unfinished.
+    Late(u64),
     Sketch(Box<Sketch>),
 }

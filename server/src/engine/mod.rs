@@ -4,11 +4,15 @@
 //! [`Message`], and gets back what the engine is done with as a [`Report`]. Events land on their own
 //! sample, and all else is decided on a grid of absolute sample numbers, so the output does not
 //! depend on the size of the blocks.
+//!
+//! The one exception is an island that has modules on a GPU, which allocates and waits. Live, it is `far`: another
+//! thread runs it.
 
 mod agenda;
 mod blow;
 mod crew;
 mod embed;
+mod far;
 mod feed;
 mod glide;
 mod history;
@@ -30,11 +34,13 @@ use self::agenda::Agenda;
 use self::crew::Hand;
 pub(crate) use self::crew::{MOST_THREADS, Pool, without_denormals};
 pub(crate) use self::embed::Embed;
+use self::far::Courier;
 pub(crate) use self::feed::{Feed, Source};
 pub(crate) use self::glide::{FADE_SECONDS, NOTE_GLIDE, Turn};
 pub(crate) use self::island::{Energy, Island, JOINT_COST, Layout, SIGNAL_COST};
 pub(crate) use self::link::Link;
 pub(crate) use self::member::Member;
+use self::member::Outdated;
 pub(crate) use self::message::{Id, Message, Report, Stroke, Timed};
 pub(crate) use self::pickup::{Pickup, Routing, Sense};
 pub(crate) use self::plan::{Part, Plan};
@@ -63,6 +69,8 @@ struct Span<'a> {
     input: &'a [f32],
     inputs: usize,
     channels: usize,
+    /// How many frames the far islands are behind.
+    lag: usize,
 }
 
 impl Span<'_> {
@@ -89,6 +97,7 @@ pub(crate) struct Engine {
     /// What has been lost and supplied so far, if metered.
     account: Energy,
     sketch: Option<Box<Sketch>>,
+    courier: Option<Box<Courier>>,
 }
 
 impl Engine {
@@ -108,6 +117,7 @@ impl Engine {
             dropped: 0,
             account: Energy::default(),
             sketch: None,
+            courier: None,
         };
         (engine, Rings { messages, reports })
     }
@@ -170,16 +180,18 @@ impl Engine {
         if !self.reports.is_full()
             && let Some(sketch) = self.sketch.take_if(|sketch| sketch.continue_for(period, &mut self.plan))
         {
-            _ = self.reports.push(Report::Sketch(sketch));
+            self.hand_on(sketch);
         }
     }
 
     fn run_span(&mut self, input: &[f32], output: &mut [f32]) {
         let (inputs, channels, frames) = (self.inputs, self.channels, output.len() / self.channels);
-        self.plan.run(&Span { start: self.now, frames, input, inputs, channels }, output, &mut self.pool.hand());
+        let lag = self.courier.as_ref().map_or(0, |courier| courier.lag());
+        self.plan.run(&Span { start: self.now, frames, input, inputs, channels, lag }, output, &mut self.pool.hand());
         for island in self.plan.islands() {
-            island.settle(&mut self.account, |id| _ = self.reports.push(Report::Fault(id)));
+            island.settle(&mut self.account, |report| _ = self.reports.push(report));
         }
+        self.courier.iter_mut().for_each(|courier| courier.exchange(input, output));
         self.now += frames as u64;
         if let Some(master) = &mut self.master {
             master.process(output);
@@ -204,14 +216,17 @@ impl Engine {
             self.account.lost += if self.setup.metered { self.plan.energy() } else { 0.0 };
             self.plan.islands().for_each(|island| island.silence(self.now));
             self.master.iter_mut().for_each(Master::reset);
+            self.courier.iter_mut().for_each(|courier| courier.silence(self.now));
         }
     }
 
     /// What follows a panic waits for its fade, so that it is heard whole. A message also waits
     /// until there is room to answer it.
     fn take_messages(&mut self) {
-        while self.hush == 0 && !self.reports.is_full() {
+        while self.hush == 0 && !self.reports.is_full() && self.courier.as_ref().is_none_or(|courier| courier.is_free())
+        {
             let Some(message) = self.agenda.pop_due(self.now, &self.plan) else { break };
+            let Some(message) = self.forward(message) else { continue };
             let before = self.setup.metered.then(|| self.plan.energy());
             if let Some(report) = self.obey(message) {
                 _ = self.reports.push(report);
@@ -224,6 +239,7 @@ impl Engine {
         let now = self.now;
         match message {
             Message::Plan(mut plan) => {
+                plan.inherit(&mut self.plan, now);
                 plan.take_over(&mut self.plan, now);
                 return Some(Report::Plan(std::mem::replace(&mut self.plan, plan)));
             }

@@ -4,8 +4,9 @@ use std::f64::consts::FRAC_PI_2;
 use std::ops::Range;
 use std::sync::Arc;
 
-use thrum_modules::{Actor, Knobs, Microphone, Quantity, Rate, Room, Site};
+use thrum_modules::{Actor, Knobs, Microphone, Quantity, Rate, Room, Sheet, Site};
 
+use super::far::SPLICE;
 use super::glide::{Glides, Life, amplitude, ease};
 use super::history::History;
 use super::resampler::Resampler;
@@ -40,6 +41,9 @@ pub(crate) struct Pickup {
     pub(super) glides: Glides,
     pub(super) life: Life,
     pub(super) is_new: bool,
+    /// Whether it is on the device's thread, and the sample at which it last crossed from one to the other.
+    pub(super) is_far: bool,
+    crossed_at: Option<u64>,
     /// Its module's place in its island.
     pub(super) member: usize,
     samplerate: f64,
@@ -73,6 +77,8 @@ impl Pickup {
             glides: Glides::new(knobs),
             life: Life::new(samplerate),
             is_new: true,
+            is_far: false,
+            crossed_at: None,
             member: 0,
             samplerate,
             site: Site::default(),
@@ -110,9 +116,18 @@ impl Pickup {
         }
     }
 
+    pub(super) fn sense(&self) -> &Sense {
+        &self.sense
+    }
+
     fn read(&self, actor: &dyn Actor) -> f64 {
+        self.read_with(actor, |site, quantity| actor.read(site, quantity))
+    }
+
+    #[inline(always)]
+    fn read_with(&self, actor: &dyn Actor, read: impl FnOnce(&Site, Quantity) -> f64) -> f64 {
         let Sense::Motion(quantity) = self.sense else { return 0.0 };
-        let reading = actor.read(&self.site, quantity);
+        let reading = read(&self.site, quantity);
         match self.routing {
             Routing::Mixed(_) | Routing::Sent(_) => (reading - actor.drift(&self.site, quantity)) * self.scale,
             Routing::Raw(_) => reading,
@@ -132,10 +147,21 @@ impl Pickup {
     /// Takes the reading of one step. Returns false, and takes silence, if it is not finite.
     pub(super) fn listen(&mut self, actor: &dyn Actor) -> bool {
         self.travel(actor);
+        self.follow(self.read(actor))
+    }
+
+    /// [`Self::listen`], where this is what a GPU has read of the grid.
+    pub(super) fn listen_from_afar(&mut self, sheet: &Sheet, grid: f64) -> bool {
+        self.travel(sheet);
+        self.follow(self.read_with(sheet, |site, quantity| grid + sheet.apart(site, quantity)))
+    }
+
+    #[inline(always)]
+    fn follow(&mut self, reading: f64) -> bool {
         if self.offset != 0.0 {
             self.offset *= if self.offset.abs() > 1e-20 { self.offset_decay } else { 0.0 };
         }
-        let reading = self.read(actor) + self.offset;
+        let reading = reading + self.offset;
         // The mean of two steps is the velocity at this sample, and the one that forces do work on.
         let sample = if self.reads_velocity() { 0.5 * (reading + self.last_reading) } else { reading };
         self.last_reading = reading;
@@ -206,14 +232,28 @@ impl Pickup {
     }
 
     fn steady_from(&self) -> u64 {
-        self.life.end().max(self.glides.end() + (SETTLING * GAIN_TIME * self.samplerate) as u64)
+        let settled = self.glides.end() + (SETTLING * GAIN_TIME * self.samplerate) as u64;
+        self.life.end().max(settled).max(self.crossed_at.map_or(0, |time| time + SPLICE as u64))
+    }
+
+    /// Goes over to the other thread, whose time is a period apart. It fades in there, and gives the interleaved
+    /// samples that fade out what it leaves: its last ones, mirrored so as to carry on their slope.
+    pub(super) fn cross(&mut self, now: u64, channels: usize, mut tail: impl FnMut(usize, f32)) {
+        if matches!(self.routing, Routing::Mixed(_)) && self.taken_to >= now {
+            let (shares, before) =
+                (self.shares(self.glides.at(now)[3], now, channels), |age| self.samples[now.wrapping_sub(age)]);
+            for frame in 0..SPLICE {
+                let sample =
+                    (2.0 * before(1) - before(2 + frame as u64)) * ease(1.0 - frame as f64 / SPLICE as f64) as f32;
+                shares.iter().for_each(|&(channel, share)| tail(frame * channels + channel, share * sample));
+            }
+        }
+        (self.is_far, self.crossed_at) = (!self.is_far, Some(now));
     }
 
     pub(super) fn mix(&mut self, span: &Span<'_>, output: &mut [f32]) {
         if let Routing::Sent(wire) = &self.routing {
-            return span
-                .times()
-                .for_each(|time| wire.write(time, self.samples[time] * ease(self.life.presence(time)) as f32));
+            return wire.write(span.times(), |time| self.samples[time] * ease(self.life.presence(time)) as f32);
         }
         let steady_from = self.steady_from();
         let changing = (steady_from.saturating_sub(span.start) as usize).min(span.frames);
@@ -237,7 +277,8 @@ impl Pickup {
 
     /// The two channels that it lies between, and its gain in each.
     fn shares(&self, channel: f64, time: u64, channels: usize) -> [(usize, f32); 2] {
-        let presence = ease(self.life.presence(time));
+        let arrival = |crossed: u64| ease((time.saturating_sub(crossed) as f64 / SPLICE as f64).min(1.0));
+        let presence = ease(self.life.presence(time)) * self.crossed_at.map_or(1.0, arrival);
         let shift = match self.routing {
             Routing::Raw(channel) => return [(channel % channels, presence as f32), (0, 0.0)],
             Routing::Mixed(shift) => shift,

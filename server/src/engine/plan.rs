@@ -46,6 +46,10 @@ pub(crate) struct Plan {
     kept: Vec<(usize, usize)>,
     /// New parts that carry on from old ones.
     heirs: Vec<(Id, Id)>,
+    /// The places of the far islands. They are empty but while one plan takes over from another.
+    far: Vec<usize>,
+    /// If it changes the far islands: the plan in which those are to run.
+    pub(super) annex: Option<Box<Plan>>,
 }
 
 impl Plan {
@@ -65,6 +69,7 @@ impl Plan {
     fn add_berths(&mut self, layout: &Layout, wave: usize) {
         let island = self.islands.len();
         self.berths.extend(layout.parts().map(|(id, index)| Berth { id, island, index, part: None }));
+        self.far.extend(layout.is_far.then_some(island));
         self.waves.truncate(wave);
         self.waves.push(island + 1);
         self.looped.extend((!layout.loops.is_empty()).then_some(island));
@@ -82,18 +87,49 @@ impl Plan {
         Self { heirs, queue: Vec::with_capacity(self.islands.len()), ..self }
     }
 
+    /// Has the device's thread take part in its taking over. These are its far islands, with their waves.
+    pub(crate) fn change_the_far<'a>(&mut self, layouts: impl Iterator<Item = &'a (usize, Layout)>) {
+        let mut annex = Self::default();
+        for (wave, layout) in layouts {
+            annex.add_berths(layout, *wave);
+            annex.islands.push(None);
+        }
+        annex.far.clear();
+        self.annex = Some(Box::new(annex.with_parts(std::iter::empty(), Vec::new())));
+    }
+
+    /// Trades its far islands with their annex: those that one has go to the other.
+    pub(super) fn trade(&mut self, annex: &mut Self) {
+        self.far
+            .iter()
+            .zip(&mut annex.islands)
+            .for_each(|(&place, slot)| std::mem::swap(&mut self.islands[place], slot));
+    }
+
+    pub(super) fn is_far(&mut self, id: Id) -> bool {
+        !self.far.is_empty() && berth(&mut self.berths, id).is_some_and(|berth| self.far.contains(&berth.island))
+    }
+
+    pub(super) fn has_far_islands(&self) -> bool {
+        !self.far.is_empty()
+    }
+
     /// The samples from `now` until it can take over from `old`: no actor may be halfway through a beat.
     pub(super) fn wait_after(&self, old: &Self, now: u64) -> u64 {
         now.next_multiple_of(self.longest_beat.max(old.longest_beat).max(1) as u64) - now
     }
 
-    /// Moves in every part of `old` that lives on. The rest stay there, to be dropped with it.
-    pub(super) fn take_over(&mut self, old: &mut Self, now: u64) {
+    /// Has its new parts carry on from those that `old` has.
+    pub(super) fn inherit(&mut self, old: &mut Self, now: u64) {
         for &(heir, ancestor) in &self.heirs {
             if let Some(Berth { part: Some(part), .. }) = berth(&mut self.berths, heir) {
                 old.with(ancestor, |island, index| island.bequeath(index, part, now));
             }
         }
+    }
+
+    /// Moves in every part of `old` that lives on. The rest stay there, to be dropped with it.
+    pub(super) fn take_over(&mut self, old: &mut Self, now: u64) {
         for &(place, old_place) in &self.kept {
             std::mem::swap(&mut self.islands[place], &mut old.islands[old_place]);
         }

@@ -4,8 +4,8 @@
 
 use std::ops::Range;
 use std::sync::Arc;
-use std::sync::atomic::AtomicU32;
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::atomic::{AtomicU32, AtomicU64};
 
 use thrum_modules::cubic_weights;
 
@@ -26,7 +26,11 @@ const CROSSFADE: usize = 512;
 const JUMP_DECAY: f64 = 0.98;
 
 /// A delay line that two islands share. The schedule keeps its reader behind its writer.
-pub(crate) struct Wire(Box<[AtomicU32]>);
+pub(crate) struct Wire {
+    samples: Box<[AtomicU32]>,
+    /// The sample after the last that was written. A far island may fall behind, and then skip.
+    end: AtomicU64,
+}
 
 impl Wire {
     /// The samples that a wire needs for a delay of so many.
@@ -42,15 +46,19 @@ impl Wire {
     /// `length` is a power of two.
     pub(crate) fn new(length: usize) -> Arc<Self> {
         // −0 is not all zero bits, so every page is touched now and not on the audio thread.
-        Arc::new(Self((0..length).map(|_| AtomicU32::new((-0f32).to_bits())).collect()))
+        let samples = (0..length).map(|_| AtomicU32::new((-0f32).to_bits())).collect();
+        Arc::new(Self { samples, end: AtomicU64::new(0) })
     }
 
     fn slot(&self, time: u64) -> &AtomicU32 {
-        &self.0[time as usize & (self.0.len() - 1)]
+        &self.samples[time as usize & (self.samples.len() - 1)]
     }
 
-    pub(super) fn write(&self, time: u64, sample: f32) {
-        self.slot(time).store(sample.to_bits(), Relaxed);
+    pub(super) fn write(&self, times: Range<u64>, sample: impl Fn(u64) -> f32) {
+        let skipped = Some(self.end.load(Relaxed)).filter(|&end| end > 0).unwrap_or(times.start)..times.start;
+        skipped.take(self.samples.len()).for_each(|time| self.slot(time).store(0, Relaxed));
+        times.clone().for_each(|time| self.slot(time).store(sample(time).to_bits(), Relaxed));
+        self.end.store(times.end, Release);
     }
 }
 
@@ -62,7 +70,7 @@ struct Tape {
 
 impl Tape {
     fn ending_at(&self, until: u64) -> Self {
-        let start = self.times.start.max(until.saturating_sub((self.wire.0.len() - SPAN) as u64));
+        let start = self.times.start.max(until.saturating_sub((self.wire.samples.len() - SPAN) as u64));
         Self { wire: self.wire.clone(), times: start..until }
     }
 
@@ -81,7 +89,8 @@ pub(crate) struct Echo {
     asked: Option<f64>,
     head: f64,
     fading: (f64, usize),
-    /// Hides the step when a loop opens or closes.
+    is_starved: bool,
+    /// Hides the step when a loop opens or closes, or it is starved.
     jumped: bool,
     offset: f64,
     last: f64,
@@ -90,7 +99,8 @@ pub(crate) struct Echo {
 impl Echo {
     pub(crate) fn new(wire: Arc<Wire>) -> Self {
         let (former, least_delay, asked, head, fading, jumped, offset, last) = Default::default();
-        Self { tape: Tape { wire, times: 0..u64::MAX }, former, least_delay, asked, head, fading, jumped, offset, last }
+        let (tape, is_starved) = (Tape { wire, times: 0..u64::MAX }, false);
+        Self { tape, former, least_delay, asked, head, fading, is_starved, jumped, offset, last }
     }
 
     /// Takes over what is in another's wire, whose writer has faded out by the sample `until`. Returns false
@@ -109,7 +119,21 @@ impl Echo {
     }
 
     pub(super) fn set_looped(&mut self, looped: bool) {
-        let least_delay = if looped { LOOP_DELAY } else { 0 };
+        self.tape.times.end = u64::MAX;
+        self.hold_back(if looped { LOOP_DELAY } else { 0 });
+    }
+
+    /// For a wire from a far island: reads nothing younger than `lag`, nor anything that is late.
+    pub(super) fn lag_by(&mut self, lag: usize, span: Range<u64>) {
+        self.hold_back(lag);
+        let is_short = |end: u64| end.saturating_add(self.youngest(self.head) as u64) < span.end;
+        let end = self.tape.wire.end.load(Acquire);
+        let is_starved = is_short(end);
+        self.jumped |= std::mem::replace(&mut self.is_starved, is_starved) != is_starved;
+        self.tape.times.end = if is_starved { 0 } else { end };
+    }
+
+    fn hold_back(&mut self, least_delay: usize) {
         self.jumped |= std::mem::replace(&mut self.least_delay, least_delay) != least_delay && self.last != 0.0;
     }
 

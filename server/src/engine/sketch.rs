@@ -41,7 +41,7 @@ impl Picture {
     pub(super) fn draw_from(&mut self, plan: &mut Plan, wanted: impl FnOnce(bool) -> bool) {
         plan.with(self.id, |island, index| {
             let moves = wanted(island.is_awake());
-            if let Some(actor) = island.actor(index).filter(|_| moves || self.has_walls) {
+            if let Some(actor) = (moves || self.has_walls).then(|| island.actor(index)).flatten() {
                 self.draw(actor, moves);
             }
         });
@@ -71,13 +71,19 @@ impl Sketch {
         Self { pictures, drawn: 0, owed: 0 }
     }
 
+    /// Starts again, for the modules that another thread has.
+    pub(super) fn restart(&mut self) {
+        (self.drawn, self.owed) = (0, 0);
+    }
+
     /// Draws what so many frames allow, and returns whether it is finished.
     pub(super) fn continue_for(&mut self, frames: usize, plan: &mut Plan) -> bool {
         let allowance = frames * POINTS_PER_FRAME;
         while self.owed < allowance {
             let Some(picture) = self.pictures.get_mut(self.drawn) else { return true };
+            let before = picture.values.len();
             picture.draw_from(plan, |is_awake| is_awake);
-            self.owed += picture.values.len() + 1;
+            self.owed += picture.values.len() - before + 1;
             self.drawn += 1;
         }
         self.owed -= allowance;

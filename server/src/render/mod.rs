@@ -62,8 +62,16 @@ impl Renderer {
     }
 
     /// Collects the engine's last news.
-    pub(crate) fn finish(&mut self) {
+    pub(crate) fn finish(&mut self) -> Result<(), Error> {
         self.notices.extend(self.scene.flush(self.engine.now()));
+        self.check_device()
+    }
+
+    /// A render from which a module has dropped out is of no use.
+    fn check_device(&self) -> Result<(), Error> {
+        let stranded =
+            |notice: &Notice| if let Notice::Stranded(text) = notice { Some(Error::new(text.clone())) } else { None };
+        self.notices.iter().find_map(stranded).map_or(Ok(()), Err)
     }
 
     /// The sample of the next cue or stroke.
@@ -88,7 +96,7 @@ impl Renderer {
         }
         self.scene.play_strokes(now);
         self.deliver_backlog(now);
-        Ok(())
+        self.check_device()
     }
 
     /// Hands the engine all that waits for it, however much that is, before any time passes.

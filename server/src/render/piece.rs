@@ -81,7 +81,7 @@ impl Piece {
         self.patch.samplerate.unwrap_or(DEFAULT_SAMPLERATE)
     }
 
-    #[cfg(test)]
+    /// One that names no file.
     pub(crate) fn of(patch: Patch) -> Self {
         Self { patch, patch_file: "test".into(), score_file: "test".into(), media: Media::default() }
     }

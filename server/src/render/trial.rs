@@ -30,7 +30,7 @@ impl Renderer {
         while self.scene.is_busy() {
             self.give(&Command::Panic)?;
             self.fill(&mut vec![0.0; 1024 * self.channels])?;
-            self.finish();
+            self.finish()?;
         }
         Ok(time)
     }

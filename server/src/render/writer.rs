@@ -77,7 +77,7 @@ pub(crate) fn write(
         }
         on_progress(done as f64 / (frames + latency) as f64);
     }
-    renderer.finish();
+    renderer.finish()?;
     renderer.notices.extend(album.and_then(Album::warning));
 
     sound.finalize().with_context(|| sound_draft.failure())?;

@@ -21,8 +21,10 @@ pub(crate) struct Cost {
     pub kind: &'static str,
     pub cells: usize,
     pub bytes: usize,
-    /// The share of one core that it takes while it sounds.
+    /// The share of one core, or of the GPU that it is on, that it takes while it sounds.
     pub load: f64,
+    /// For a module: what steps it.
+    pub device: Option<&'static str>,
     pub air: Option<AirCost>,
 }
 
@@ -100,8 +102,11 @@ impl Scene {
                 Body::Input(_) | Body::Output => pace * SIGNAL_COST * tick.value().max(1.0),
                 Body::Midi => 0.0,
             };
-            let (name, load) = (object.name.clone(), seconds * setup.samplerate);
-            Cost { name, kind: object.kind(), cells: object.cells(), bytes: object.bytes(), load, air }
+            let on_gpu = object.design().zip(self.stage.accelerator_of(&object.name));
+            let share = on_gpu.and_then(|(design, accelerator)| self.model.placer.pace(design, accelerator));
+            let (name, load) = (object.name.clone(), share.unwrap_or(1.0) * seconds * setup.samplerate);
+            let device = object.design().map(|_| self.stage.device_of(&object.name));
+            Cost { name, kind: object.kind(), cells: object.cells(), bytes: object.bytes(), load, device, air }
         };
         self.model.in_order().into_iter().map(&mut cost).collect()
     }
@@ -141,7 +146,7 @@ impl Scene {
 }
 
 /// The time that one step of a ringing module takes.
-fn step_seconds(design: &dyn Design, setup: &Setup) -> f64 {
+pub(super) fn step_seconds(design: &dyn Design, setup: &Setup) -> f64 {
     let (mut bodies, strike) = ([design.build(0)], design.excitation(Gesture::Strike));
     let site = bodies[0].site(strike.point);
     bodies[0].push(&[site], &[strike.force]);
@@ -149,7 +154,7 @@ fn step_seconds(design: &dyn Design, setup: &Setup) -> f64 {
 }
 
 /// How many times its estimate a piece of a room takes. With a surface in it, it steps one step at a time.
-fn room_pace(design: &RoomDesign, stepwise: bool) -> f64 {
+pub(super) fn room_pace(design: &RoomDesign, stepwise: bool) -> f64 {
     let (mut room, mut queue, mut steps) = (design.sample(), Queue::new(0, [0; 2]), 0);
     let seconds = seconds_for(|| {
         while !queue.is_full() && (queue.steps() == 0 || !stepwise) {

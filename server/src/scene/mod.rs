@@ -10,6 +10,7 @@ mod hearing;
 mod midi;
 mod model;
 mod object;
+mod placement;
 mod planner;
 mod playing;
 mod post;
@@ -20,6 +21,8 @@ mod stage;
 mod vocabulary;
 mod watching;
 
+use std::sync::Arc;
+
 use thrum_modules::Setup;
 use thrum_protocol::{Command, Error, Setting};
 
@@ -28,11 +31,14 @@ use self::gesture::Gestures;
 use self::midi::Listeners;
 pub(crate) use self::model::MOST_CHANNELS;
 use self::model::Model;
+use self::object::Object;
+use self::placement::Placer;
 pub(crate) use self::purpose::{Purpose, SAFE_LOAD, gain_of};
 use self::resolve::Step;
 use self::stage::Stage;
 pub(crate) use self::vocabulary::topics;
 pub(crate) use self::watching::{Inventory, Item};
+use crate::device::Choice;
 use crate::engine::{Engine, Picture};
 
 #[derive(Clone, Copy, Debug)]
@@ -46,12 +52,15 @@ pub(crate) struct Options {
     /// Keeps the energy balance, in f64.
     pub metered: bool,
     pub purpose: Purpose,
+    /// What may step its modules: a GPU, and so many threads.
+    pub device: Choice,
+    pub threads: usize,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        let (raw, lossless, metered, purpose) = Default::default();
-        Self { samplerate: 48_000.0, channels: 2, inputs: 0, raw, lossless, metered, purpose }
+        let (raw, lossless, metered, purpose, device) = Default::default();
+        Self { samplerate: 48_000.0, channels: 2, inputs: 0, raw, lossless, metered, purpose, device, threads: 1 }
     }
 }
 
@@ -66,6 +75,10 @@ pub(crate) enum Notice {
     Warning(String),
     /// So many strikes or plucks found their module too busy.
     Dropped(u64),
+    /// So many periods found the GPU's last block unfinished.
+    Late(u64),
+    /// The GPU could not step a module of a render.
+    Stranded(String),
     /// The answer to [`Scene::sketch`].
     Motion(Vec<Picture>),
 }
@@ -81,9 +94,10 @@ impl Scene {
     pub(crate) fn new(options: Options) -> (Self, Engine) {
         let setup = Setup::new(options.samplerate).lossless(options.lossless).metered(options.metered);
         let (engine, rings) = Engine::new(setup, options.channels, options.inputs, options.raw);
-        let stage = Stage::new(options, setup, rings);
         let mut model = Model::new(setup);
-        model.purpose = options.purpose;
+        (model.purpose, model.placer) =
+            (options.purpose, Arc::new(Placer::new(options.device, options.threads, setup)));
+        let stage = Stage::new(options, setup, rings, model.placer.clone());
         (Self { model, stage, gestures: Gestures::default(), listeners: Listeners::default() }, engine)
     }
 
@@ -123,7 +137,7 @@ impl Scene {
     /// Sends the engine all that was applied since the last call, in one piece, clears away what has
     /// faded by the sample `now`, and returns the news.
     pub(crate) fn flush(&mut self, now: u64) -> Vec<Notice> {
-        self.stage.flush(now)
+        self.stage.flush(&self.model, now)
     }
 
     /// Whether [`Self::flush`] will soon have more to do.
@@ -141,9 +155,13 @@ impl Scene {
         self.stage.post().check_room().is_err()
     }
 
-    /// Every key of each object that a name or pattern picks.
+    /// Every key of each object that a name or pattern picks, and for a module what steps it.
     pub(crate) fn get(&self, name: &str) -> Result<Vec<(String, Vec<Setting>)>, Error> {
-        Ok(self.model.pick(name)?.iter().map(|object| (object.name.clone(), object.all_settings())).collect())
+        let describe = |object: &&Arc<Object>| {
+            let device = object.design().map(|_| Setting::new("device", self.stage.device_of(&object.name)));
+            (object.name.clone(), object.all_settings().into_iter().chain(device).collect())
+        };
+        Ok(self.model.pick(name)?.iter().map(describe).collect())
     }
 
     pub(crate) fn object_count(&self) -> usize {

@@ -5,13 +5,15 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Bound;
 use std::sync::Arc;
 
-use thrum_modules::{MOST_BYTES, Setup};
+use thrum_modules::{MOST_BYTES, RoomDesign, Setup};
 use thrum_protocol::{Class, Error, Pattern, did_you_mean, quote};
 
 use super::object::Object;
+use super::placement::Placer;
 use super::purpose::Purpose;
 use super::resolve::{Step, about};
 use super::sounds::Sounds;
+use crate::device::Choice;
 
 pub(crate) const MOST_CHANNELS: usize = 128;
 const MOST_OBJECTS: usize = 20_000;
@@ -22,6 +24,7 @@ const MOST_CONNECTIONS_ON_ONE: usize = 1_000;
 pub(super) struct Model {
     pub setup: Setup,
     pub purpose: Purpose,
+    pub placer: Arc<Placer>,
     pub sounds: Sounds,
     objects: BTreeMap<String, Arc<Object>>,
     /// For each object, what is attached to it.
@@ -36,6 +39,7 @@ impl Model {
         Self {
             setup,
             purpose: Purpose::default(),
+            placer: Arc::new(Placer::new(Choice::Cpu, 1, setup)),
             sounds: Sounds::default(),
             objects: BTreeMap::new(),
             attached: BTreeMap::new(),
@@ -94,6 +98,11 @@ impl Model {
         self.attached.get(module).into_iter().flatten().any(|(class, _)| classes.contains(class))
     }
 
+    /// Why a room cannot be played at all. One on a GPU can only be late.
+    pub(super) fn refusal(&self, room: &RoomDesign) -> Option<String> {
+        self.purpose.refusal(room).filter(|_| self.placer.place(room, room.rate()).is_none())
+    }
+
     /// Checks that these new or changed objects would fit.
     pub(super) fn admit<'a>(&self, objects: impl Iterator<Item = &'a Object>) -> Result<(), Error> {
         let (mut count, mut bytes) = (self.objects.len(), self.bytes);
@@ -109,7 +118,7 @@ impl Model {
             if bytes > MOST_BYTES {
                 return refuse(format!("the scene would need {} MB; allowed: {} MB", bytes >> 20, MOST_BYTES >> 20));
             }
-            if let Some(text) = object.air().and_then(|room| self.purpose.refusal(room)) {
+            if let Some(text) = object.air().and_then(|room| self.refusal(room)) {
                 return refuse(text);
             }
             for target in object.targets().filter(|_| is_joint(object.class())) {

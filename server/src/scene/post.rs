@@ -26,8 +26,8 @@ pub(super) struct Post {
 }
 
 impl Post {
-    pub(super) fn new(setup: Setup, rings: Rings) -> Self {
-        let (planner, waiting, fading) = Default::default();
+    pub(super) fn new(setup: Setup, rings: Rings, is_live: bool) -> Self {
+        let (planner, (waiting, fading)) = (Planner::new(is_live), Default::default());
         Self { setup, rings, planner, waiting, open_plan: None, planned_at: 0, fading, retiring: 0 }
     }
 
@@ -107,6 +107,10 @@ impl Post {
     /// The islands of the last plan that was sent.
     pub(super) fn islands(&self) -> Vec<&Layout> {
         self.planner.planned()
+    }
+
+    pub(super) fn plans(&self) -> &Planner {
+        &self.planner
     }
 
     pub(super) fn backlog(&self) -> usize {

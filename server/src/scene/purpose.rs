@@ -41,10 +41,16 @@ impl Purpose {
     }
 
     /// Laying a mesh on a vast lattice takes a minute, so that waits until a survey has shown that it will be played.
-    pub(super) fn design(self, params: &Params, shell: &Shell, setup: &Setup) -> Result<Box<dyn Design>, Error> {
+    pub(super) fn design(
+        self,
+        params: &Params,
+        shell: &Shell,
+        setup: &Setup,
+        is_refused: impl Fn(&RoomDesign) -> bool,
+    ) -> Result<Box<dyn Design>, Error> {
         if self != Self::Render {
             let survey = RoomDesign::survey(params, shell, setup)?;
-            if self == Self::Check || self.refusal(&survey).is_some() {
+            if self == Self::Check || is_refused(&survey) {
                 return Ok(Box::new(survey));
             }
         }

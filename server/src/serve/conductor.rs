@@ -46,6 +46,8 @@ pub(super) struct Conductor {
     pub(super) overflows: Box<dyn Fn() -> u64>,
     /// Messages that the agenda or the engine had no room for.
     pub(super) dropped: u64,
+    /// Periods that found the GPU's last block unfinished.
+    pub(super) late_blocks: u64,
 }
 
 impl Conductor {
@@ -202,7 +204,8 @@ impl Conductor {
                     self.warn(format!("{name}: {text}"));
                     self.audience.announce(&Reply::Fault { name, text });
                 }
-                Notice::Warning(text) => self.warn(text),
+                Notice::Warning(text) | Notice::Stranded(text) => self.warn(text),
+                Notice::Late(count) => self.late_blocks += count,
                 Notice::Motion(pictures) => self.show.take_pictures(&pictures),
                 Notice::Dropped(count) => self.dropped += count,
             }

@@ -32,6 +32,7 @@ use ipnet::IpNet;
 use thrum_protocol::Patch;
 
 use crate::audio::{self, Callback, MidiReceiver, Vitals};
+use crate::device;
 use crate::folder::Folder;
 use crate::media::Library;
 use crate::net::{self, Announcement, Event, Hosts, Inbox, Sockets};
@@ -59,6 +60,7 @@ pub(crate) struct Options<'a> {
     pub(crate) name: &'a str,
     pub(crate) dir: &'a Path,
     pub(crate) threads: usize,
+    pub(crate) device: device::Choice,
 }
 
 /// Serves until a signal or `/quit`, or until the audio fails.
@@ -77,6 +79,8 @@ pub(crate) fn run(options: Options) -> Result<()> {
         channels: format.channels,
         inputs: format.inputs,
         purpose: Purpose::Live { threads: options.threads },
+        device: options.device,
+        threads: options.threads,
         ..Default::default()
     });
     let file = options.patch.unwrap_or(Path::new(""));
@@ -99,6 +103,9 @@ pub(crate) fn run(options: Options) -> Result<()> {
     }
 
     engine.employ(audio::workers::start(&*backend, options.threads)?);
+    if options.device != device::Choice::Cpu {
+        engine.go_live()?;
+    }
     let latency = engine.latency();
     let waker = inbox.clone();
     let (midi_sender, midi) = MidiReceiver::new(samplerate, move || waker.post(Event::Wake))?;
@@ -132,6 +139,7 @@ pub(crate) fn run(options: Options) -> Result<()> {
         overflows,
         turns: Default::default(),
         dropped: 0,
+        late_blocks: 0,
     };
     conductor.start_score(cues, media, Score { file: file.to_owned(), from: None });
     // Whoever started the server may have stopped listening, which is no reason to stop playing.

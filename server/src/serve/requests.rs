@@ -196,6 +196,7 @@ impl Conductor {
             ("xruns", self.vitals.xruns() as f64),
             ("late", self.agenda.late() as f64),
             ("dropped", (self.dropped + self.inbox.dropped() + self.midi.dropped() + (self.overflows)()) as f64),
+            ("late_blocks", self.late_blocks as f64),
             ("objects", self.scene.object_count() as f64),
             ("samplerate", f64::from(self.format.samplerate)),
             ("block", self.vitals.period() as f64),

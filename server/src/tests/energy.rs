@@ -83,7 +83,7 @@ pub(super) fn balance(yaml: &str, lossless: bool, rows: usize) -> Vec<Energy> {
         try_renderer(yaml, true, |options| (options.metered, options.lossless) = (true, lossless)).unwrap();
     let mut block = vec![0.0; 100 * options.channels];
     let rows = (0..rows).map(|_| renderer.fill(&mut block).map(|()| renderer.energy()).unwrap()).collect();
-    renderer.finish();
+    renderer.finish().unwrap();
     assert_eq!(renderer.notices, [], "{yaml}");
     rows
 }

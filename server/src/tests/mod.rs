@@ -2,6 +2,7 @@
 
 mod editing;
 mod energy;
+mod far;
 mod gestures;
 mod measure;
 mod midi;

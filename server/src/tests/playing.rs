@@ -111,7 +111,7 @@ fn a_fractional_channel_pans_at_equal_power_and_wraps_round() {
     }
     let (mut renderer, _) =
         try_renderer(&format!("channels: 2\n{STRING}outputs:\n  o: {{target: s, channel: 9}}"), false, |_| {}).unwrap();
-    renderer.finish();
+    renderer.finish().unwrap();
     assert!(matches!(&renderer.notices[..], [Notice::Warning(text)] if text.contains("wraps")));
 }
 
@@ -158,7 +158,7 @@ fn blows_past_a_modules_room_are_counted() {
     let yaml = STRING.to_owned() + &score(&lines.iter().map(|line| (0.0, &**line)).collect::<Vec<_>>());
     let (mut renderer, _) = try_renderer(&yaml, false, |_| {}).unwrap();
     renderer.fill(&mut [0.0; 64]).unwrap();
-    renderer.finish();
+    renderer.finish().unwrap();
     assert_eq!(renderer.notices, [Notice::Dropped(36)]);
 }
 

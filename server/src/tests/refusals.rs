@@ -162,7 +162,7 @@ fn every_key_at_either_end_of_its_range_is_refused_or_stays_finite() {
                 };
                 let mut sound = vec![0.0; 8000];
                 renderer.fill(&mut sound).unwrap();
-                renderer.finish();
+                renderer.finish().unwrap();
                 assert!(sound.iter().all(|sample| sample.abs() <= CEILING), "{yaml}");
                 assert!(
                     !renderer.notices.iter().any(|notice| matches!(notice, crate::scene::Notice::Fault { .. })),

@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use serde_json::{Map, json};
 use thrum_protocol::quote;
 
-use super::Threads;
+use super::Compute;
 use crate::engine::Pool;
 use crate::render::Piece;
 use crate::scene::{Cost, MOST_CHANNELS, Options, Purpose, SAFE_LOAD, gain_of};
@@ -22,22 +22,24 @@ pub(super) struct Args {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    threads: Threads,
+    compute: Compute,
 }
 
 pub(super) fn run(args: Args) -> anyhow::Result<()> {
+    args.compute.check()?;
+    let (device, threads) = (args.compute.device, args.compute.threads());
     let piece = Piece::read(&args.patch, args.score.as_deref())?;
     // Which inputs there will be is known only when it is served.
-    let options = Options { inputs: MOST_CHANNELS, purpose: Purpose::Check, ..piece.options(false) };
+    let options = Options { inputs: MOST_CHANNELS, purpose: Purpose::Check, device, threads, ..piece.options(false) };
     let (duration, events) = (piece.duration(), piece.patch.score.len());
     let unreached = piece.unreached(duration);
     let mut renderer = piece.renderer(options)?;
-    renderer.finish();
+    renderer.finish()?;
     let costs = renderer.scene().costs();
     let (cells, bytes) = costs.iter().fold((0, 0), |(cells, bytes), cost| (cells + cost.cells, bytes + cost.bytes));
     let Options { samplerate, channels, .. } = options;
 
-    let (fullest_at, threads) = (renderer.skip_to_fullest()?, args.threads.count());
+    let fullest_at = renderer.skip_to_fullest()?;
     let left_out = |cost: &&Cost| cost.air.as_ref().is_some_and(|air| air.is_left_out);
     let later_costs = (fullest_at > 0.0).then(|| renderer.scene().costs());
     let unbuilt: f64 = later_costs.as_ref().unwrap_or(&costs).iter().filter(left_out).map(|cost| cost.load).sum();
@@ -51,8 +53,11 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
 
     let mut out = std::io::stdout().lock();
     if args.json {
-        let entry =
-            |cost: &Cost| json!({"type": cost.kind, "cells": cost.cells, "bytes": cost.bytes, "load": cost.load});
+        let entry = |cost: &Cost| {
+            let mut entry = json!({"type": cost.kind, "cells": cost.cells, "bytes": cost.bytes, "load": cost.load});
+            cost.device.into_iter().for_each(|device| entry["device"] = device.into());
+            entry
+        };
         let mut objects: Map<_, _> = costs.iter().map(|cost| (cost.name.clone(), entry(cost))).collect();
         for room in rooms::reports(&costs, threads) {
             room.add_to(&mut objects[room.name]);
@@ -67,8 +72,11 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
     }
     let width = costs.iter().map(|cost| cost.name.len()).max().unwrap_or(0).max("name".len());
     writeln!(out, "{:width$}  {:10}{:>10}{:>12}{:>13}", "name", "type", "cells", "bytes", "% of a core")?;
-    for Cost { name, kind, cells, bytes, load, .. } in &costs {
-        writeln!(out, "{name:width$}  {kind:10}{cells:>10}{bytes:>12}{:>13.2}", 100.0 * load)?;
+    for Cost { name, kind, cells, bytes, load, device, .. } in &costs {
+        let place = device
+            .filter(|&device| device != "cpu")
+            .map_or(String::new(), |device| format!("  of the GPU, on {device}"));
+        writeln!(out, "{name:width$}  {kind:10}{cells:>10}{bytes:>12}{:>13.2}{place}", 100.0 * load)?;
     }
     rooms.iter().try_for_each(|room| writeln!(out, "{room}"))?;
     let (count, kilobytes) = (costs.len(), bytes.div_ceil(1000));

@@ -32,14 +32,14 @@ struct Air<'a> {
 impl Island {
     /// Takes some whole beats of an island that has rooms.
     pub(super) fn take_beats(&mut self, times: Range<u64>, shares: &[Share], hand: &mut Hand<'_>) {
-        let (solids, beat) = (self.layout.solids(), self.beat as u64);
-        if solids == 0 {
+        let ([_, rooms], beat) = (self.layout.local(), self.beat as u64);
+        if self.bodies.len() == 1 {
             return self.move_air(0, times, hand);
         }
         for time in times.step_by(self.beat) {
             self.begin_embeds(time);
             self.take_ticks(time..time + beat, shares, hand);
-            (solids..self.bodies.len()).for_each(|room| self.move_air(room, time..time + beat, hand));
+            rooms.clone().for_each(|room| self.move_air(room, time..time + beat, hand));
         }
     }
 
@@ -80,7 +80,7 @@ impl Island {
         let (Some(room), seat) = (self.bodies[member].as_room_mut(), &self.seats[member]) else { return };
         let mut air = Air {
             room,
-            queue: &mut self.queues[member - self.layout.solids()],
+            queue: &mut self.queues[member - self.layout.local()[1].start],
             member: &mut self.members[member],
             feeds: &mut self.feeds[seat.feeds.clone()],
             pickups: &mut self.pickups[seat.pickups.clone()],

@@ -4,7 +4,7 @@ use thrum_modules::{Body, Joint};
 
 use super::layout::Seat;
 use super::{Index, Island};
-use crate::engine::{Stroke, Turn};
+use crate::engine::{Outdated, Stroke, Turn};
 
 impl Island {
     /// Has it steered before the next tick. A change can set moving what was held still under load.
@@ -54,6 +54,7 @@ impl Island {
                     member.hand_over(&**own, &mut **actor, loads);
                     actor.ports = own.ports.clone();
                     std::mem::swap(own, actor);
+                    member.outdated = Outdated::Shape;
                 },
             );
             self.stir();
@@ -122,7 +123,7 @@ impl Island {
             pickup.silence(&*self.bodies[member], now);
         }
         self.bodies.iter_mut().for_each(|body| body.reset());
-        self.embeds.iter_mut().for_each(|embed| embed.embedding.reset());
+        self.embeds.iter_mut().for_each(|embed| embed.reset());
         self.members.iter_mut().for_each(|member| member.let_go());
         self.network.joints().fill(Joint::default());
         self.forces.fill(0.0);
@@ -137,7 +138,7 @@ impl Island {
         if !is_in_air(&self.seats[index]) {
             return self.reset(index);
         }
-        self.embeds.iter_mut().for_each(|embed| embed.embedding.reset());
+        self.embeds.iter_mut().for_each(|embed| embed.reset());
         for member in 0..self.bodies.len() {
             if is_in_air(&self.seats[member]) {
                 self.reset(member);

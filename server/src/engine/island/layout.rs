@@ -23,6 +23,10 @@ pub(crate) struct Layout {
     /// Those that step once in a tick come first, and so many rooms last.
     pub members: Vec<(Id, Rate)>,
     pub rooms: usize,
+    /// The last of the solids and the first of the rooms, which a GPU steps.
+    pub remote: Range<usize>,
+    /// Whether it runs on the device's thread, a period behind the audio.
+    pub is_far: bool,
     pub links: Vec<(Id, usize, Option<usize>)>,
     /// Each with its surface and its room, in the order of the surfaces.
     pub embeds: Vec<(Id, usize, usize)>,
@@ -32,6 +36,8 @@ pub(crate) struct Layout {
     pub pickups: Vec<(Id, usize)>,
     /// The feeds that are sends and close a loop.
     pub loops: Vec<usize>,
+    /// Those that come to the audio thread from a far island.
+    pub lagging: Vec<usize>,
 }
 
 /// What an island knows of one member from its layout.
@@ -61,6 +67,16 @@ impl Layout {
     /// How many of its members are not rooms.
     pub(crate) fn solids(&self) -> usize {
         self.members.len() - self.rooms
+    }
+
+    /// The solids, and the rooms, that the CPU steps.
+    pub(super) fn local(&self) -> [Range<usize>; 2] {
+        let between = if self.remote.is_empty() { self.solids()..self.solids() } else { self.remote.clone() };
+        [0..between.start, between.end..self.members.len()]
+    }
+
+    pub(crate) fn holds(&self, id: Id) -> bool {
+        self.parts().any(|part| part.0 == id)
     }
 
     /// The rate of its ticks. Rooms have no joints, and so no say in it.

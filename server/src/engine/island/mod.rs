@@ -1,7 +1,7 @@
 //! An island: actors that exchange force, with their connections, players, inputs and outputs.
 //!
-//! `tick`, `section` and `air` are the inner loop, `steer` the slower work between ticks, `edit` the answers to
-//! messages, and `moving` the way in and out of a plan.
+//! `tick`, `section` and `air` are the inner loop, `remote` its part on a GPU, `steer` the slower work between ticks,
+//! `edit` the answers to messages, and `moving` the way in and out of a plan.
 
 mod air;
 mod edit;
@@ -9,6 +9,7 @@ mod layout;
 mod moving;
 mod pacer;
 mod ports;
+mod remote;
 mod section;
 mod shares;
 mod steer;
@@ -23,8 +24,10 @@ pub(crate) use self::layout::Layout;
 use self::layout::Seat;
 use self::pacer::Pacer;
 use self::ports::Ports;
+use self::remote::Remote;
 use self::section::Meter;
-use super::{Embed, Feed, Link, Member, Pickup, Player};
+use super::{Embed, Feed, Link, Member, Pickup, Player, Report};
+use crate::device::Accelerator;
 
 /// Joints that hold fewer joules than this could let go unheard.
 const UNLOADED: f64 = 1e-13;
@@ -62,8 +65,9 @@ pub(crate) struct Island {
     feeds: Vec<Box<Feed>>,
     pickups: Vec<Box<Pickup>>,
 
-    /// One for each room.
+    /// One for each room that the CPU steps.
     queues: Vec<Queue>,
+    remote: Option<Box<Remote>>,
     ports: Ports,
     /// For each port, and then for the ground.
     advances: Vec<f64>,
@@ -95,12 +99,13 @@ pub(crate) struct Island {
 
 impl Island {
     /// An empty island, with room for the parts that the layout names.
-    pub(crate) fn new(layout: Layout, setup: &Setup) -> Self {
+    pub(crate) fn new(layout: Layout, setup: &Setup, accelerator: Option<&'static Accelerator>) -> Self {
         let (ends, spans) = layout.ports();
         let ports = spans.last().map_or(0, |span| span.end);
         let (members, rate, seats) = (layout.members.len(), layout.rate(), layout.seats());
         let pushes = if setup.metered { members * Member::BLOWS + layout.feeds.len() } else { 0 };
-        let (solids, rooms) = seats.split_at(layout.solids());
+        let [solids, rooms] = layout.local().map(|members| &seats[members]);
+        let remote = accelerator.filter(|_| !layout.remote.is_empty());
         let queue = |seat: &Seat| {
             Queue::new(seat.pickups.len(), [USUAL_BLOWS, Member::BLOWS].map(|blows| seat.feeds.len() + blows))
         };
@@ -117,6 +122,7 @@ impl Island {
             feeds: Vec::with_capacity(layout.feeds.len()),
             pickups: Vec::with_capacity(layout.pickups.len()),
             queues: rooms.iter().map(queue).collect(),
+            remote: remote.map(|accelerator| Box::new(Remote::new(accelerator, &layout, &spans))),
             ports: Ports::new(&seats, &spans),
             advances: vec![0.0; ports + 1],
             forces: vec![0.0; ports + 1],
@@ -150,8 +156,11 @@ impl Island {
         self.bodies.iter().map(|body| body.energy()).chain(tools).sum::<f64>() + self.network.energy()
     }
 
-    pub(super) fn actor(&self, index: Index) -> Option<&dyn Actor> {
-        if let Index::Member(index) = index { self.bodies.get(index).map(|body| &**body) } else { None }
+    /// A member's actor, to be drawn.
+    pub(super) fn actor(&mut self, index: Index) -> Option<&dyn Actor> {
+        let Index::Member(index) = index else { return None };
+        self.glimpse(index);
+        self.bodies.get(index).map(|body| &**body)
     }
 
     pub(super) fn is_awake(&self) -> bool {
@@ -190,8 +199,9 @@ impl Island {
         self.silent_looks = 0;
     }
 
-    /// Hands on what the last span lost and was supplied, and names the modules that had to be reset.
-    pub(super) fn settle(&mut self, account: &mut Energy, mut report: impl FnMut(super::Id)) {
+    /// Hands on what the last span lost and was supplied, and names the modules that had to be reset or were stranded.
+    pub(super) fn settle(&mut self, account: &mut Energy, mut report: impl FnMut(Report)) {
+        self.report_the_stranded(&mut report);
         if self.setup.metered {
             let ((lost, supplied), own) = (self.network.take_account(), std::mem::take(&mut self.meter.account));
             account.lost += own.lost + lost;
@@ -204,7 +214,7 @@ impl Island {
         if std::mem::take(&mut self.any_fault) {
             for member in &mut self.members {
                 if std::mem::take(&mut member.faulted) {
-                    report(member.id);
+                    report(Report::Fault(member.id));
                 }
             }
         }

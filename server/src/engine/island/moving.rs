@@ -63,18 +63,21 @@ impl Island {
         for (joint, player) in self.network.joints()[self.links.len()..].iter_mut().zip(&self.players) {
             *joint = player.joint;
         }
-        for ((body, member), seat) in self.bodies.iter_mut().zip(&self.members).zip(&self.seats) {
-            if !member.joined && seat.links > 0 {
-                body.recall();
+        for ((body, member), seat) in self.bodies.iter_mut().zip(&mut self.members).zip(&self.seats) {
+            match (!member.joined && seat.links > 0, &member.resident) {
+                (true, None) => body.recall(),
+                (true, Some(_)) => member.awaits_recall = true,
+                (false, _) => {}
             }
         }
         for (index, feed) in self.feeds.iter_mut().enumerate() {
-            feed.begin(now, self.layout.loops.contains(&index));
+            feed.begin(now, self.layout.loops.contains(&index), self.layout.lagging.contains(&index));
         }
         for (pickup, &(_, member)) in self.pickups.iter_mut().zip(&self.layout.pickups) {
             pickup.member = member;
             if std::mem::take(&mut pickup.is_new) {
                 pickup.place(&*self.bodies[member], now);
+                pickup.is_far = self.layout.is_far;
                 if !self.members[member].resting {
                     pickup.life.fade_in(now);
                 }
@@ -85,11 +88,20 @@ impl Island {
         self.stir();
     }
 
+    /// Smooths over the jump in time of the pickups that have just come from the other thread.
+    pub(in crate::engine) fn welcome(&mut self, now: u64, channels: usize, mut tail: impl FnMut(bool, usize, f32)) {
+        let is_far = self.layout.is_far;
+        for pickup in self.pickups.iter_mut().filter(|pickup| pickup.is_far != is_far) {
+            pickup.cross(now, channels, |place, sample| tail(is_far, place, sample));
+        }
+    }
+
     /// Lets a new part carry on from one of this island's.
     pub(in crate::engine) fn bequeath(&mut self, index: Index, heir: &mut Part, now: u64) {
         match (index, heir) {
             (Index::Member(index), Part::Module(actor, heir)) => {
                 self.members[index].resting = self.is_resting();
+                self.fetch(index);
                 heir.succeed(&mut **actor, &self.members[index], &*self.bodies[index], now);
                 if let (Some(room), Some(old)) = (actor.as_room(), self.bodies[index].as_room()) {
                     self.members[index].superseded = Some(room.flow_after(old));

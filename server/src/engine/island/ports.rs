@@ -19,6 +19,8 @@ pub(super) struct Ports {
     points: Vec<Point>,
     /// Whether each port's G has yet to be measured.
     unmeasured: Vec<bool>,
+    /// Whether each has been placed anew since a GPU last found its response.
+    pub moved: Vec<bool>,
     /// For each member that takes several steps: where its square of `measured` starts.
     squares: Vec<Option<usize>>,
     measured: Vec<f64>,
@@ -40,6 +42,7 @@ impl Ports {
             sites: vec![Site::default(); count],
             points: vec![NOWHERE; count],
             unmeasured: vec![true; count],
+            moved: vec![true; count],
             squares: seats.iter().zip(spans).map(square).collect(),
             measured: vec![0.0; used],
             scratch: vec![0.0; count],
@@ -51,6 +54,7 @@ impl Ports {
     pub(super) fn place(&mut self, body: &Body, port: usize, point: Point) {
         if self.points[port] != point {
             (self.sites[port], self.points[port], self.unmeasured[port]) = (body.site(point), point, true);
+            self.moved[port] = true;
         }
     }
 

@@ -9,6 +9,8 @@ use crate::engine::{Member, Player};
 
 /// The samples between two steerings while anything changes, and otherwise.
 const BRISK: u64 = 32;
+/// In place of the first in a far island, where each steering is a round trip to the GPU.
+const FAR_BRISK: u64 = 256;
 pub(super) const CALM: u64 = 1024;
 
 /// An island is silent when its activity is 140 dB under full scale and 120 dB under its own peak, or
@@ -34,22 +36,23 @@ pub(super) struct Traveller {
 impl Island {
     pub(super) fn steer(&mut self, now: u64) {
         let before = self.setup.metered.then(|| self.energy_but_for_embeds());
-        let next_on = |grid: u64| (now / grid + 1) * grid;
+        let (next_on, brisk) = (|grid: u64| (now / grid + 1) * grid, self.brisk());
         let mut restless = self.members.iter().any(|member| !member.is_settled());
         if restless {
             let samplerate = self.setup.samplerate;
             self.change_actors(
                 now,
                 |_, member| !member.is_settled(),
-                |member, actor, loads| member.tune(&mut **actor, [now, next_on(BRISK)], samplerate, loads),
+                |member, actor, loads| member.tune(&mut **actor, [now, next_on(brisk)], samplerate, loads),
             );
         }
         if !self.ports.sites.is_empty() {
             restless |= self.steer_embeds(now) | self.links.iter().any(|link| link.is_changing(now));
             let steady = !restless;
-            self.place_ports([now, next_on(BRISK)]);
+            self.place_ports([now, next_on(brisk)]);
+            self.find_remote_stretches();
             restless |= self.members.iter().any(|member| member.is_damped(now, next_on(CALM)));
-            let catching_up = self.steer_links([now, next_on(BRISK)], steady);
+            let catching_up = self.steer_links([now, next_on(brisk)], steady);
             self.steer_players(now);
             self.arrange();
             restless |= catching_up || self.players.iter().any(|player| player.is_changing(now, next_on(CALM)));
@@ -57,9 +60,13 @@ impl Island {
                 self.wake();
             }
         }
-        self.steer_at = next_on(if restless { BRISK } else { CALM });
+        self.steer_at = next_on(if restless { brisk } else { CALM });
         self.restless = restless;
         self.meter.account.supplied += before.map_or(0.0, |before| self.energy_but_for_embeds() - before);
+    }
+
+    fn brisk(&self) -> u64 {
+        if self.layout.is_far { FAR_BRISK } else { BRISK }
     }
 
     /// Changes the chosen members' actors, and hides the change from their pickups.
@@ -69,6 +76,11 @@ impl Island {
         chosen: impl Fn(usize, &Member) -> bool,
         mut change: impl FnMut(&mut Member, &mut Body, Loads<'_>),
     ) {
+        for index in self.layout.remote.clone() {
+            if chosen(index, &self.members[index]) {
+                self.open_to_change(index);
+            }
+        }
         for (index, (body, member)) in self.bodies.iter_mut().zip(&mut self.members).enumerate() {
             if chosen(index, member) {
                 let (seat, ports) = (&self.seats[index], body.ports.clone());
@@ -88,7 +100,7 @@ impl Island {
         self.begin_embeds(now);
         let mut fading = false;
         for (embed, &(_, surface, _)) in self.embeds.iter().zip(&self.layout.embeds) {
-            if now < embed.life.end() + 2 * BRISK {
+            if now < embed.life.end() + 2 * self.brisk() {
                 self.ports.displace(&self.bodies[surface]);
                 fading = true;
             }
@@ -112,7 +124,7 @@ impl Island {
                 let Some(member) = actor.filter(|&actor| actor < self.bodies.len()) else { continue };
                 let [point, next_point] = times.map(|time| self.point(joint, end, time));
                 self.ports.place(&self.bodies[member], self.network.ends_of(joint)[end], point);
-                if point != next_point {
+                if point != next_point && !self.layout.remote.contains(&member) {
                     self.travelling.push(Traveller { joint, end, member });
                 }
             }
@@ -137,7 +149,9 @@ impl Island {
             let [at_a, at_b] = [0, 1].map(|end| {
                 self.layout.actors_of(index)[end].map_or(0.0, |member| {
                     mobility += self.ports.mobility(member, &self.bodies[member], ports[end], ports[end]);
-                    self.bodies[member].read(&self.ports.sites[ports[end]], Quantity::Displacement)
+                    let (body, site) = (&self.bodies[member], &self.ports.sites[ports[end]]);
+                    let remote = self.remote.as_ref().and_then(|remote| remote.displacement(ports[end], body, site));
+                    remote.unwrap_or_else(|| body.read(site, Quantity::Displacement))
                 })
             });
             // A module that is not finite is rescued at its next tick.
@@ -188,7 +202,8 @@ impl Island {
     pub(super) fn look(&mut self) {
         let mut activity: f64 = 0.0;
         for index in 0..self.bodies.len() {
-            let own = self.bodies[index].activity();
+            let remote = self.remote.as_ref().and_then(|remote| remote.activity(index));
+            let own = remote.unwrap_or_else(|| self.bodies[index].activity());
             if own.is_finite() {
                 activity = activity.max(own);
             } else {

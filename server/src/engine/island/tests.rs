@@ -4,7 +4,7 @@ use thrum_modules::{CONNECTION_TYPES, Gesture, Knobs, MODULE_TYPES, Quantity, Ra
 use thrum_protocol::{Params, Setting};
 
 use super::{Energy, Index, Island, Layout};
-use crate::engine::{Id, Link, Member, Part, Pickup, Pool, Routing, Sense, Span, Stroke};
+use crate::engine::{Id, Link, Member, Part, Pickup, Pool, Report, Routing, Sense, Span, Stroke};
 
 /// Two strings, each with a raw pickup if `heard`, and a weak spring between them if `joined`.
 fn two_strings(joined: bool, heard: [bool; 2]) -> Island {
@@ -17,9 +17,9 @@ fn two_strings(joined: bool, heard: [bool; 2]) -> Island {
         pickups: [(Id(3), 0), (Id(4), 1)].into_iter().filter(|pickup| heard[pickup.1]).collect(),
         ..Layout::default()
     };
-    let mut island = Island::new(layout, &setup);
+    let mut island = Island::new(layout, &setup, None);
     let part = |id: Id| match id.0 {
-        0 | 1 => Part::Module(design.build(0), Box::new(Member::new(id, &design.knobs()))),
+        0 | 1 => Part::Module(design.build(0), Box::new(Member::new(id, &design.knobs(), 0))),
         2 => {
             let params = Params::new(&spring.schema, "c", &[Setting::new("a", "s"), Setting::new("stiffness", 1.0)]);
             Part::Link(Box::new(Link::new(id, spring, &spring.knobs(&params.unwrap()), setup.samplerate)))
@@ -56,10 +56,12 @@ fn only_the_module_that_went_non_finite_is_reset_and_reported() {
                 island.bodies[0].push(&[site], &[poison]);
             }
             let mut output = [0.0; 512];
-            let span = Span { start, frames: 256, input: &[], inputs: 0, channels: 2 };
+            let span = Span { start, frames: 256, input: &[], inputs: 0, channels: 2, lag: 0 };
             island.run(&span, &mut Pool::default().hand());
             island.mix(&span, &mut output);
-            island.settle(&mut Energy::default(), |id| faults.push(id));
+            island.settle(&mut Energy::default(), |report| {
+                faults.extend(if let Report::Fault(id) = report { Some(id) } else { None })
+            });
             assert!(output.iter().all(|sample| sample.is_finite()));
         }
         assert_eq!(faults, [Id(0)]);

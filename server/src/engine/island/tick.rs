@@ -9,6 +9,7 @@ use thrum_modules::{Body, MOST_CHORES, Network, Quantity, Site};
 
 use super::Island;
 use super::layout::Layout;
+use super::remote::Junction;
 use super::section::Section;
 use super::shares::{self, Share};
 use super::steer::CALM;
@@ -35,6 +36,9 @@ struct Progress {
 struct Coupling<'a> {
     layout: &'a Layout,
     sites: &'a [Site],
+    /// The members that no section holds, and what stands for their ports.
+    others: &'a [Body],
+    junction: Option<&'a mut Junction>,
     players: &'a mut [Box<Player>],
     network: &'a mut Network,
     advances: &'a mut [f64],
@@ -62,11 +66,12 @@ impl Island {
         if self.asleep {
             return;
         }
+        self.recall_the_remote();
         let first = first.next_multiple_of(beat as u64);
         self.pickups.iter_mut().for_each(|pickup| pickup.hold(span.start..first));
 
         self.handled.clear();
-        let solids = self.layout.solids();
+        let solids = self.layout.local()[0].end;
         for (index, (member, seat)) in self.members.iter().zip(&self.seats).enumerate().take(solids) {
             if !member.blows.is_empty() || !seat.feeds.is_empty() || member.is_damped(span.start, end) {
                 self.handled.push(index);
@@ -80,6 +85,7 @@ impl Island {
             } else if !self.travelling.is_empty() {
                 self.travel(time);
             }
+            self.begin_remote_block(time..self.steer_at.min(end));
             let until = if self.travelling.is_empty() { self.steer_at.min(end) } else { time + 1 };
             let until = until.next_multiple_of(beat as u64);
             time = if shares.iter().map(|share| share.hands).sum::<usize>() > 1 {
@@ -92,6 +98,7 @@ impl Island {
                 self.take(time..until, &[], hand);
                 until
             };
+            self.end_remote_block(time);
         }
         self.rescue_the_ailing();
         let played = self.handled.iter().copied().chain(solids..self.members.len());
@@ -118,12 +125,13 @@ impl Island {
 
     /// That, for the members that are not rooms.
     pub(super) fn take_ticks(&mut self, times: Range<u64>, shares: &[Share], hand: &mut Hand<'_>) {
+        let (local, others) = self.bodies.split_at_mut(self.layout.local()[0].end);
         let mut whole = Section {
             setup: self.setup,
             beat: ((self.beat as f64 * self.rate.value()) as usize, self.beat),
             first: 0,
             seats: &self.seats,
-            bodies: &mut self.bodies[..self.layout.solids()],
+            bodies: local,
             members: &mut self.members,
             embeds: &mut self.embeds,
             feeds: &mut self.feeds,
@@ -140,6 +148,8 @@ impl Island {
         let mut coupling = Coupling {
             layout: &self.layout,
             sites: &self.ports.sites,
+            others,
+            junction: self.remote.as_mut().and_then(|remote| remote.junction.as_mut()),
             players: &mut self.players,
             network: &mut self.network,
             advances: &mut self.advances,
@@ -230,15 +240,19 @@ impl Coupling<'_> {
         if self.sites.is_empty() {
             return;
         }
-        let players = self.players.iter_mut().zip(&self.layout.players);
+        self.junction.iter().for_each(|junction| junction.step(self.advances));
+        let (players, others) = (self.players.iter_mut().zip(&self.layout.players), self.others);
+        let first_other = self.layout.members.len() - others.len();
         for (joint, (player, &(_, target))) in (self.layout.links.len()..).zip(players) {
             let [own, other] = self.network.ends_of(joint);
-            self.advances[own] = player.tool.step(body(target).drift(&self.sites[other], Quantity::Velocity));
+            let target = if target < first_other { body(target) } else { &others[target - first_other] };
+            self.advances[own] = player.tool.step(target.drift(&self.sites[other], Quantity::Velocity));
             self.network.rub(joint, self.advances, |free, mobility| player.tool.resistance(free, mobility));
         }
         if !self.network.solve(self.advances, self.forces) {
             self.hold_runaways();
         }
+        self.junction.iter_mut().for_each(|junction| junction.push(self.forces));
         for (port, player) in (self.sites.len() - self.players.len()..).zip(&mut *self.players) {
             self.supplied += player.tool.push(self.forces[port], self.advances[port]);
         }

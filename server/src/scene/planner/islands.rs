@@ -1,6 +1,6 @@
 //! Finding the islands: the sets of modules that exchange force.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use thrum_modules::Rate;
 
@@ -10,7 +10,8 @@ use crate::engine::{Id, Layout};
 /// Each module's island, and its place among the members.
 pub(super) type Places = HashMap<Id, (usize, usize)>;
 
-pub(super) fn find(wiring: &BTreeMap<Id, Wiring>) -> (Vec<Layout>, Places) {
+/// `remote` are the modules on a GPU.
+pub(super) fn find(wiring: &BTreeMap<Id, Wiring>, remote: &BTreeSet<Id>) -> (Vec<Layout>, Places) {
     let (mut layouts, found) = gather(wiring);
     let mut places = Places::new();
     for (island, layout) in layouts.iter_mut().enumerate() {
@@ -18,7 +19,11 @@ pub(super) fn find(wiring: &BTreeMap<Id, Wiring>) -> (Vec<Layout>, Places) {
         layout.members.sort_by_key(is_room);
         layout.rooms = layout.members.iter().filter(|member| is_room(member)).count();
         let (tick, solids) = (layout.rate(), layout.solids());
-        layout.members[..solids].sort_by_key(|member| member.1 != tick);
+        let is_remote = |member: &(Id, Rate)| remote.contains(&member.0);
+        layout.members[..solids].sort_by_key(|member| (is_remote(member), member.1 != tick));
+        layout.members[solids..].sort_by_key(|member| !is_remote(member));
+        let first = layout.members.iter().position(is_remote).unwrap_or(0);
+        layout.remote = first..first + layout.members.iter().filter(|member| is_remote(member)).count();
         places.extend(layout.members.iter().enumerate().map(|(place, member)| (member.0, (island, place))));
     }
     for (&id, &wiring) in wiring {

@@ -83,7 +83,7 @@ impl Model {
         Ok(if let Some(module) = MODULE_TYPES.iter().find(|other| other.schema.name == kind) {
             let setup = self.setup.at(Rate::of(params));
             let design = match self.sounds.shell(params)? {
-                Some(shell) => self.purpose.design(params, &shell, &setup)?,
+                Some(shell) => self.purpose.design(params, &shell, &setup, |room| self.refusal(room).is_some())?,
                 None => (module.design)(params, &setup)?,
             };
             let derived = design.derived();

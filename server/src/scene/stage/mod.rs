@@ -4,18 +4,21 @@
 //! overtakes unless it depends on it: an edit waits for earlier edits of its object, and a strike only
 //! for its module to exist. A damp waits for the strokes that gestures have handed over, which would undo it.
 
+mod devices;
 mod parts;
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 use thrum_modules::{Design, Knobs, Outline, Rate, Setup};
 use thrum_protocol::{Class, quote};
 
 use super::model::Model;
 use super::object::{Body, Object};
+use super::placement::Placer;
 use super::post::Post;
 use super::resolve::{Pace, Step};
-use super::{Notice, Options};
+use super::{Notice, Options, Purpose};
 use crate::engine::{Id, Message, NOTE_GLIDE, Pickup, Picture, Report, Rings, Sketch, Stroke, Turn};
 
 /// The ramp, in seconds, that hides a change of keys.
@@ -42,6 +45,9 @@ pub(super) struct Stage {
     options: Options,
     setup: Setup,
     post: Post,
+    placer: Arc<Placer>,
+    /// The modules that neither a lost GPU nor the CPU can step.
+    muted: BTreeSet<Id>,
     placed: BTreeMap<String, Placed>,
     next_id: u64,
     outputs: usize,
@@ -55,10 +61,23 @@ pub(super) struct Stage {
 }
 
 impl Stage {
-    pub(super) fn new(options: Options, setup: Setup, rings: Rings) -> Self {
-        let (placed, raw_order, warned, notices) = Default::default();
-        let post = Post::new(setup, rings);
-        Self { options, setup, post, placed, next_id: 0, outputs: 0, raw_order, put_off_to: 0, warned, notices }
+    pub(super) fn new(options: Options, setup: Setup, rings: Rings, placer: Arc<Placer>) -> Self {
+        let (muted, placed, raw_order, warned, notices) = Default::default();
+        let post = Post::new(setup, rings, matches!(options.purpose, Purpose::Live { .. }));
+        Self {
+            options,
+            setup,
+            post,
+            placer,
+            muted,
+            placed,
+            next_id: 0,
+            outputs: 0,
+            raw_order,
+            put_off_to: 0,
+            warned,
+            notices,
+        }
     }
 
     /// `model` has taken the step already, and `old` is the object that it changed or removed.
@@ -72,7 +91,9 @@ impl Stage {
                     self.warn_of_channel(object);
                 }
                 if old.is_none_or(|old| old.form() != object.form()) {
-                    let warning = object.air().and_then(|room| self.options.purpose.warning(room));
+                    let warning = object.air().and_then(|room| {
+                        self.options.purpose.warning(room).filter(|_| self.placer.place(room, room.rate()).is_none())
+                    });
                     self.notices
                         .extend(warning.map(|text| Notice::Warning(format!("room {}: {text}", quote(&object.name)))));
                 }
@@ -157,7 +178,8 @@ impl Stage {
         let Placed { id, edited, room, .. } = self.placed[&new.name];
         let mut at = self.put_off(at, edited);
         let (outgrown, restarts) = (new.least_room() > room, step.starts_file());
-        if restarts || needs_new_part(old, new, pace) || outgrown && new.design().is_none() {
+        let is_muted = self.muted.contains(&id) && settings.is_none();
+        if restarts || is_muted || needs_new_part(old, new, pace) || outgrown && new.design().is_none() {
             let attached = model.attached_to(&new.name).into_iter();
             let attached: Vec<_> =
                 attached.filter_map(|other| Some((other, self.placed.get(&other.name)?.id))).collect();
@@ -252,11 +274,15 @@ impl Stage {
         Picture::of_size(self.placed[name].id, name.to_owned(), size)
     }
 
-    pub(super) fn flush(&mut self, now: u64) -> Vec<Notice> {
+    pub(super) fn flush(&mut self, model: &Model, now: u64) -> Vec<Notice> {
         for report in self.post.flush(now) {
+            if let Report::Stranded(id, fault) = &report {
+                self.rescue(model, *id, fault, now);
+            }
             self.notices.extend(match report {
                 Report::Synced(token) => Some(Notice::Synced(token)),
                 Report::Dropped(count) => Some(Notice::Dropped(count)),
+                Report::Late(count) => Some(Notice::Late(count)),
                 Report::Sketch(sketch) => Some(Notice::Motion(sketch.pictures)),
                 Report::Fault(id) => {
                     self.placed.iter().find(|(_, placed)| placed.id == id).map(|(name, _)| Notice::Fault {
@@ -264,7 +290,7 @@ impl Stage {
                         text: "its motion was no longer finite, so it was reset".to_owned(),
                     })
                 }
-                Report::Plan(_) | Report::Actor(_) | Report::Retired(..) => None,
+                Report::Plan(_) | Report::Actor(_) | Report::Retired(..) | Report::Stranded(..) => None,
             });
         }
         std::mem::take(&mut self.notices)

@@ -27,7 +27,7 @@ impl Stage {
                     pickups = self.default_pickups((id, rate), &**design, at);
                 }
                 let wiring = if design.air().is_some() { Wiring::Room(rate) } else { Wiring::Module(rate) };
-                (wiring, Part::Module(self.actor(&**design, room), Box::new(Member::new(id, &knobs))))
+                (wiring, Part::Module(self.actor(&**design, room), Box::new(Member::new(id, &knobs, design.cells()))))
             }
             Body::Player(kind) => {
                 (Wiring::Player(targets[0].0), Part::Player(Box::new(Player::new(id, (kind.build)(), &knobs))))
@@ -73,6 +73,9 @@ impl Stage {
             Body::Midi => return at,
         };
         self.post.planner(at).add(id, wiring, part);
+        if let Some(accelerator) = object.design().and_then(|design| self.placer.place(design, rate)) {
+            self.post.planner(at).send_away(id, accelerator);
+        }
         let placed =
             Placed { id, playable: at, edited: at, stroked: 0, room, rate, is_air: object.air().is_some(), pickups };
         self.placed.insert(object.name.clone(), placed);

@@ -82,7 +82,7 @@ fn every_key_at_either_end_of_its_range_is_refused_or_stays_finite() {
                 let Ok((mut renderer, _)) = try_renderer(&yaml, false, |_| {}) else { continue };
                 let mut sound = vec![0.0; 600];
                 renderer.fill(&mut sound).unwrap();
-                renderer.finish();
+                renderer.finish().unwrap();
                 assert!(sound.iter().all(|sample| sample.abs() <= CEILING), "{yaml}");
                 assert!(!renderer.notices.iter().any(|notice| matches!(notice, Notice::Fault { .. })), "{yaml}");
                 played += 1;

@@ -15,8 +15,11 @@
 //! mean of its waves in a beat. The rest is too quick for the other, and is reflected. At equal rates all this is
 //! the leapfrog scheme. Otherwise the layers have the mass of the links that were cut.
 
+mod chart;
+
 use std::sync::Arc;
 
+pub use self::chart::EmbedChart;
 use super::actor::Room;
 use super::immersion::Immersion;
 use super::lattice::beside;
@@ -264,7 +267,7 @@ impl Embedding {
             return;
         }
         self.pass_means(1, 1.0);
-        let keep = if self.lossless { 1.0 } else { 1.0 - self.periods[0] * self.steps[0] as f64 / LINGERING };
+        let keep = self.lingering();
         if self.held.is_some() {
             self.account[0] += (1.0 - keep * keep) * self.travelling();
             self.count(room);
@@ -272,6 +275,11 @@ impl Embedding {
         for (waves, steps) in self.waves.iter_mut().zip(self.steps) {
             waves[..steps * self.lines.len()].iter_mut().for_each(|wave| *wave *= keep);
         }
+    }
+
+    /// The share of its waves that a beat leaves.
+    fn lingering(&self) -> f64 {
+        if self.lossless { 1.0 } else { 1.0 - self.periods[0] * self.steps[0] as f64 / LINGERING }
     }
 
     fn travelling(&self) -> f64 {

@@ -1,0 +1,57 @@
+//! An embed, for whatever steps copies of its surface and its room elsewhere.
+
+use std::collections::HashMap;
+
+use super::Embedding;
+use crate::{Room, Term};
+
+/// What stays the same while it is in one island.
+pub struct EmbedChart {
+    /// Along the surface's length, and its width.
+    pub patches: [usize; 2],
+    /// The surface's and the room's, in a beat.
+    pub steps: [usize; 2],
+    /// The share of its waves that a beat leaves.
+    pub lingering: f64,
+    /// Each line's patch and side, its node with the inverse of that one's mass, and the far end and the weight of
+    /// each link that is cut there.
+    pub lines: Vec<(usize, f64, Term, Vec<Term>)>,
+}
+
+impl Embedding {
+    /// It must have [entered](Self::enter) the room.
+    pub fn chart(&self, room: &Room) -> EmbedChart {
+        let mut cuts = HashMap::<usize, Vec<Term>>::new();
+        for &([a, b], class, share) in &self.links {
+            for [own, other] in [[a, b], [b, a]] {
+                cuts.entry(own.index).or_default().push(Term::new(other.index, share * room.scheme.links[class]));
+            }
+        }
+        let lines = self.lines.iter().map(|line| {
+            let node = Term::new(line.node.index, line.node.lightness);
+            (line.patch, line.side, node, cuts.remove(&line.node.index).unwrap_or_default())
+        });
+        EmbedChart {
+            patches: self.immersion.patches,
+            steps: self.steps,
+            lingering: self.lingering(),
+            lines: lines.collect(),
+        }
+    }
+
+    /// For the beat that has [begun](Self::begin): u for each metre of a patch's increment, the newtons for each
+    /// unit of a wave, √Y, and its presence.
+    pub fn coefficients(&self) -> [f64; 4] {
+        [self.coupling, self.coupling * self.periods[0], self.root, self.presence]
+    }
+
+    /// Visits each line's flow, its waves for the surface step by step, and those for the room. `visit` is told which
+    /// of those rows it is in, and which line.
+    pub fn visit_motion(&mut self, mut visit: impl FnMut([usize; 2], &mut f64)) {
+        let count = self.lines.len();
+        self.lines.iter_mut().enumerate().for_each(|(index, line)| visit([0, index], &mut line.flow));
+        let waves = self.waves.iter_mut().zip(self.steps).flat_map(|(waves, steps)| &mut waves[..steps * count]);
+        waves.enumerate().for_each(|(index, wave)| visit([1 + index / count, index % count], wave));
+        self.disturb();
+    }
+}

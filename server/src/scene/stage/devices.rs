@@ -1,0 +1,56 @@
+//! Where each module runs, and what becomes of those that the GPU has stranded.
+
+use thrum_gpu::Fault;
+use thrum_protocol::quote;
+
+use super::Stage;
+use crate::device::Accelerator;
+use crate::engine::Id;
+use crate::scene::model::Model;
+use crate::scene::placement::desktop_load;
+use crate::scene::{Notice, Purpose, SAFE_LOAD, gain_of};
+
+impl Stage {
+    pub(in crate::scene) fn accelerator_of(&self, module: &str) -> Option<&'static Accelerator> {
+        self.post.plans().device_of(self.placed.get(module)?.id)
+    }
+
+    /// `cpu`, a back end, or `none` for a module that is muted.
+    pub(in crate::scene) fn device_of(&self, module: &str) -> &'static str {
+        match self.placed.get(module).filter(|placed| self.muted.contains(&placed.id)) {
+            Some(_) => "none",
+            None => self.accelerator_of(module).map_or("cpu", |accelerator| accelerator.identity.back_end),
+        }
+    }
+
+    /// Live, it goes back to the CPU with all that shares its air, if they fit beside what is there.
+    pub(super) fn rescue(&mut self, model: &Model, id: Id, fault: &Fault, now: u64) {
+        let named = |id: Id| self.placed.iter().find(|(_, placed)| placed.id == id).map(|(name, _)| name.clone());
+        let Purpose::Live { threads } = self.options.purpose else {
+            let name = named(id).unwrap_or_default();
+            return self
+                .notices
+                .push(Notice::Stranded(format!("module {}: {fault}; --device cpu needs no GPU", quote(&name))));
+        };
+        if self.muted.contains(&id) || self.post.plans().device_of(id).is_none() {
+            return;
+        }
+        let group = self.post.plans().sharing_air_with(id);
+        let names: Vec<String> = group.iter().filter_map(|&id| named(id)).collect();
+        let on_cpu =
+            model.module_names().filter(|name| self.device_of(name) == "cpu" || names.iter().any(|own| own == name));
+        let load = |name| {
+            model.object(name).and_then(|object| Some(desktop_load(object.design()?, object.rate(), &self.setup)))
+        };
+        let fits = on_cpu.filter_map(load).sum::<f64>() <= SAFE_LOAD * gain_of(threads);
+        let outcome = if fits {
+            let at = self.planning_time(now);
+            group.iter().for_each(|&id| self.post.planner(at).bring_back(id));
+            "so it has been reset, and runs on the CPU"
+        } else {
+            self.muted.extend(group);
+            "and it is too dear for the CPU, so it is muted; make it anew, smaller or at a lower rate"
+        };
+        self.notices.extend(names.into_iter().map(|name| Notice::Fault { name, text: format!("{fault}, {outcome}") }));
+    }
+}
