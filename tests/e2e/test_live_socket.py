@@ -44,7 +44,7 @@ def test_a_page_is_told_the_vocabulary_and_the_scene(server, client):
         assert (page.hello["channels"], page.hello["samplerate"]) == (2, SAMPLERATE)
         drum = page.objects["drum"]
         assert (drum["type"], drum["class"], drum["shape"], drum["given"]) == ("membrane", "module", "disc", ["pitch"])
-        assert {"type": "membrane", **drum["values"]} == pytest.approx(client.get("drum"))
+        assert {"type": "membrane", "device": "cpu", **drum["values"]} == pytest.approx(client.get("drum"))
         assert page.next("status")["objects"] == 1
 
 

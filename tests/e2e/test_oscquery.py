@@ -38,7 +38,7 @@ def test_each_key_is_a_node_with_its_value_and_range(server, client):
     client.do("/input", "mic", "target", "low")
     keys = fetch_json(server, "/")["CONTENTS"]["set"]["CONTENTS"]["low"]["CONTENTS"]
     values = {key: node["VALUE"][0] for key, node in keys.items()}
-    assert {"type": "string", **values} == pytest.approx(client.get("low"))
+    assert {"type": "string", "device": "cpu", **values} == pytest.approx(client.get("low"))
 
     pitch = fetch_json(server, "/set/low/pitch")
     assert pitch == keys["pitch"]

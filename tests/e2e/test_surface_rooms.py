@@ -233,8 +233,8 @@ def test_absorption_is_a_material_a_number_or_a_list_for_all_or_for_one_surface(
     expect(screen.page.locator(".failure")).to_contain_text("absorption.floor has 2 numbers")
     octaves.fill("0.125, 0.25, 0.25, 0.5, 0.5, 0.75")
     octaves.press("Enter")
-    wanted = ["absorption.floor", 0.125, 0.25, 0.25, 0.5, 0.5, 0.75]
-    screen.wait_until(lambda: client.ask("/get", "r")[0][-7:] == wanted)
+    wanted = ["absorption.floor", 0.125, 0.25, 0.25, 0.5, 0.5, 0.75, "device", "cpu"]
+    screen.wait_until(lambda: client.ask("/get", "r")[0][-9:] == wanted)
 
     screen.press("Reset absorption.floor")
     expect(octaves).to_have_count(0)
