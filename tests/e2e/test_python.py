@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 
 import thrum
+from necks import check_chord, make_strings
 from playing import Take, make_twins
 from processes import ROOT, THRUM, end, environment, run, wait_until
 from sound import SAMPLERATE, cents, lowest_partial, onset, peak, read_wav
@@ -99,6 +100,18 @@ def test_a_gesture_follows_its_curve_and_damp_ends_it(t, client, folder):
     assert len(starts) > 8
     assert abs(np.median(np.diff(starts)) - SAMPLERATE / 20) <= 1
     assert peak(sound[-SAMPLERATE // 4 :]) < 1e-4
+
+
+def test_a_strum_keeps_the_order_of_its_names_and_lists_come_back_whole(t, client, folder):
+    make_strings(client)
+    t.create("neck", "frets", target=("left", "right"))
+    take = Take(client, folder)
+    t.strum(["right", "left"], np.array([0, 7]), seconds=0.2)
+    check_chord(take)
+    t.strum("neck", [3, -1], direction="up")
+    assert (t.get("neck")["target"], t.get("on_left")["fret"]) == ("left,right", 3)
+    t.create("horn", "tube", bore=np.array([[0, 0.012], [1, 0.03]]).flat, valves=[0.4, 0.02, 0.1])
+    assert (t.get("horn")["bore"], t.get("horn")["valves"]) == ([0, 0.012, 1, 0.03], [0.4, 0.02, 0.1])
 
 
 def test_a_midi_mapping_is_an_object(t):

@@ -1,6 +1,8 @@
 """The verbs that edit and play the scene."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from typing import Literal, SupportsFloat
 
 from .messages import Message, Value, compose
 
@@ -43,17 +45,36 @@ class Verbs(ABC):
         self._say(compose(f"/fader/{name}/{key}", position))
 
     def strike(self, name: str, /, **keys: Value) -> None:
-        """Hits a module, throws a hammer or puts a bow down."""
+        """Hits a module, throws a hammer, or puts a bow or a finger down."""
         self._say(compose("/strike", name, keys=keys))
 
     def pluck(self, name: str, /, **keys: Value) -> None:
-        """Plucks a module."""
+        """Plucks a module, or pulls a finger off."""
         self._say(compose("/pluck", name, keys=keys))
+
+    def strum(
+        self,
+        names: str | Iterable[str],
+        /,
+        frets: Iterable[SupportsFloat] | None = None,
+        *,
+        direction: Literal["down", "up"] | None = None,
+        seconds: float | None = None,
+        **keys: Value,
+    ) -> None:
+        """Plucks one string after another over `seconds`: those of a `frets` object, or those named, in their order.
+
+        `frets` has a number for each string, with 0 for open and -1 to mute it. With none, the fingers stay put.
+        """
+        self._say(compose("/strum", names, keys={"frets": frets, "direction": direction, "seconds": seconds, **keys}))
 
     def note(
         self, name: str, /, pitch: float | str, amp: float | None = None, seconds: float | None = None, **keys: Value
     ) -> None:
-        """Tunes a module to a pitch, in Hz or such as "C#3", and plays it. After `seconds` it is damped."""
+        """Plays a pitch, in Hz or such as "C#3". After `seconds` it is damped.
+
+        A string with a finger is stopped, a tube is fingered and blown, and any other module is tuned.
+        """
         self._say(compose("/note", name, keys={"pitch": pitch, "amp": amp, "seconds": seconds, **keys}))
 
     def play(self, name: str, /, **keys: Value) -> None:
@@ -65,7 +86,7 @@ class Verbs(ABC):
         self._say(compose("/gesture", name, keys=keys))
 
     def damp(self, name: str, /, seconds: float | None = None) -> None:
-        """Mutes a module as a hand would, lifts a bow, or ends a gesture."""
+        """Mutes a module as a hand would, lifts a bow, stops a breath, or ends a gesture."""
         self._say(compose("/damp", name, seconds))
 
     def free(self, name: str, /) -> None:
