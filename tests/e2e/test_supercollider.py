@@ -44,6 +44,7 @@ VERBS = {
     r"t.set([\a, \b], (modes: [[1, 2], [3, 4]]))": [["/set", "{a,b}", "modes", 1, 2, 3, 4]],
     r"t.fader(\s, \t60, 0.25)": [["/fader/s/t60", 0.25]],
     r't.strike("s*").pluck(\s, (x: 0.5))': [["/strike", "s*"], ["/pluck", "s", "x", 0.5]],
+    r"t.strum([\b, \a], (frets: [-1, 2])).strum(\n)": [["/strum", "b,a", "frets", -1, 2], ["/strum", "n"]],
     r"t.note(\s, \A4, nil, 2, (x: 0.5))": [["/note", "s", "pitch", "A4", "seconds", 2, "x", 0.5, "amp", 1]],
     r"t.note(\s, 220, (amp: 0.5))": [["/note", "s", "pitch", 220, "amp", 0.5]],
     r"t.play((s: \a, n: 3))": [["/play", "n", 3, "s", "a"]],

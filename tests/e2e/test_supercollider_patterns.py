@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from necks import check_chord, make_strings
 from playing import Take, let_default_pickups_fade
 from processes import THRUM, run
 from sclang import untroubled
@@ -51,6 +52,9 @@ EVENTS = {
     ],
     r"set_t60: 2, set_ends: 'free'": [(0, ("/set", "a", {"ends": "free", "t60": 2})), (0, note("a"))],
     r"verb: \set, freq: 100, ramp: 2": [(0, ("/set", "a", {"pitch": 100, "ramp": 2}))],
+    r"verb: \strike, flow: 0.5": [(0, ("/strike", "a", {"flow": 0.5}))],
+    r"verb: \strum, degree: [0, 2], direction: \up, db: 0": [(0, ("/strum", "a", {"direction": "up", "amp": 1}))],
+    r"verb: \strum, instrument: [\b, \a], set_t60: 2": [(0, ("/set", "{b,a}", {"t60": 2})), (0, ("/strum", "b,a", {}))],
     r"verb: \damp, seconds: 2": [(0, ("/damp", "a", {"seconds": 2}))],
     r"verb: \gesture, density: 9, sustain: 4": [(0, ("/gesture", "a", {"density": 9, "seconds": 2}))],
 }
@@ -118,6 +122,19 @@ def test_a_pbind_is_in_tune_and_leaves_a_plate_alone(live, client, folder):
     take.wait(0.5)
     assert abs(cents(lowest_partial(take.finish()[:, 0]), 220)) < 1
     assert client.get("p") == plate
+
+
+def test_a_pbind_strums_a_chord(live, client, folder):
+    make_strings(client)
+    take = Take(client, folder)
+    live.routine(r"""
+        t.create(\neck, \frets, (target: [\left, \right]));
+        Pbind(
+            \type, \thrum, \instrument, \neck, \verb, \strum, \frets, Pseq([[7, 0]]), \direction, \up, \seconds, 0.2
+        ).play(quant: 0);
+        0.05.wait;
+        t.sync(latency: 0.2)""")
+    check_chord(take)
 
 
 def test_a_gesture_with_an_envelope_sounds_until_it_is_damped(live, client, folder):

@@ -25,6 +25,8 @@ AbstractThrum {
 
 	pluck { |name ... keys| this.prVerb('/pluck', name, keys) }
 
+	strum { |names ... keys| this.sendMsg('/strum', ThrumKeys.asNamesInOrder(names), *ThrumKeys.encode(keys)) }
+
 	note { |name, pitch, amp, seconds ... keys|
 		var pairs = ThrumKeys.asPairs([pitch, amp, seconds].collect { |value, index|
 			if(value.isKindOf(Dictionary)) { value } { value !? { #[pitch, amp, seconds][index] -> value } }

@@ -9,11 +9,12 @@ ThrumEvent {
 	var verb, given, values, beatSeconds;
 
 	*initClass {
-		var stroke = #[x, y, z, force, duration];
+		var stroke = #[x, y, z, force, flow, duration];
 		verbKeys = IdentityDictionary[
 			\note -> #[x, y, z],
 			\strike -> stroke,
 			\pluck -> stroke,
+			\strum -> #[x, y, force, duration, frets, direction, seconds],
 			\gesture -> (stroke ++ #[density, spread, jitter, seed, action, seconds]),
 			\damp -> #[seconds],
 			\set -> #[]
@@ -36,7 +37,7 @@ ThrumEvent {
 		if(server.isKindOf(ScoreStreamPlayer)) { this.record(server) } { this.send(~thrum ?? { Thrum.default }) }
 	}
 
-	// Every note goes out now, stamped with its own time, so no clock has to wake for a strum.
+	// Every note goes out now, stamped with its own time, so no clock has to wake for a spread chord.
 	send { |thrum|
 		var latency = ~latency ?? { thrum.latency };
 		beatSeconds = (thisThread.clock.tryPerform(\tempo) ? 1).reciprocal;
@@ -73,7 +74,19 @@ ThrumEvent {
 		result[\sustain] = ~sustain.value;
 		result[\ramp] = ~ramp.value;
 		(verbKeys[verb] ++ this.settingKeys).do { |key| result[key] = currentEnvironment[key].value };
+		if(verb == \strum) { this.gatherStrum(result) };
 		^result.collect { |value| if(ThrumKeys.isList(value)) { value } { [value] } }
+	}
+
+	// A strum is a chord already, so an Array of names or of frets makes one strum. Its frets give the pitches.
+	gatherStrum { |result|
+		result[\pitch] = nil;
+		#[instrument, frets].do { |key|
+			var value = result[key];
+			if(ThrumKeys.isList(value) and: { value.notEmpty } and: { value.any(ThrumKeys.isList(_)).not }) {
+				result[key] = [value]
+			}
+		}
 	}
 
 	settingKeys { ^given.select { |key| key.asString.beginsWith("set_") }.asArray.sort }
@@ -111,6 +124,7 @@ ThrumEvent {
 			\note, { thrum.note(name, pitch, amp, if(~sendGate != false) { seconds }, keys) },
 			\strike, { thrum.strike(name, keys, \amp, amp) },
 			\pluck, { thrum.pluck(name, keys, \amp, amp) },
+			\strum, { thrum.strum(name, keys, \amp, amp) },
 			\gesture, { thrum.gesture(name, keys, \amp, amp, \seconds, note[\seconds] ? seconds) },
 			\damp, { thrum.damp(name, note[\seconds]) }
 		)

@@ -6,11 +6,16 @@ ThrumKeys {
 
 	// One name, or a pattern that picks all of several.
 	*asName { |names|
+		var joined = this.asNamesInOrder(names);
+		^if(this.isList(names)) { "{" ++ joined ++ "}" } { joined }
+	}
+
+	// A pattern would pick them in the order in which they were made.
+	*asNamesInOrder { |names|
 		if(names.isNil or: { names.isCollection and: { names.isEmpty } }) {
 			Error("Thrum: the name of an object is missing").throw
 		};
-		if(this.isList(names).not) { ^names.asString };
-		^"{" ++ names.asArray.join(",") ++ "}"
+		^if(this.isList(names)) { names.asArray.join(",") } { names.asString }
 	}
 
 	// Each item is a Dictionary, an Array of pairs, an Association, or a key followed by its value.
