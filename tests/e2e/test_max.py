@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 import pytest
 
 from maxpatch import BANG, PACKAGE, Max, Patcher, read
+from necks import check_chord, make_strings
 from playing import Take
 from processes import wait_until
 from sound import cents, lowest_partial, peak
@@ -90,6 +91,17 @@ def test_a_string_sounds_and_replies_reach_the_outlet_and_failures_the_console(s
         assert display.state == ["/list.reply", 1, 0, "s", "string"]
         take.wait(0.8)
         assert abs(cents(lowest_partial(take.finish()[:, 0]), 196)) < 1
+
+
+def test_a_chord_is_strummed(server, client, folder):
+    make_strings(client)
+    with Max(HELP, server.port) as patch:
+        patch.say("create neck frets target left,right")
+        take = Take(client, folder)
+        patch.say("strum neck frets 7 0 direction up seconds 0.2")
+        patch.sync()
+        check_chord(take)
+        assert patch.console == []
 
 
 def test_every_message_in_the_help_works_in_its_order(server, folder):

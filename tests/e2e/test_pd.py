@@ -8,6 +8,7 @@ import subprocess
 import numpy as np
 import pytest
 
+from necks import check_chord, make_strings
 from playing import Take
 from processes import ROOT, THRUM, end, run, wait_until
 from sound import SAMPLERATE, cents, lowest_partial, onset, peak
@@ -126,6 +127,15 @@ def test_a_string_sounds_at_its_pitch(pd, client, folder):
     assert "answering: 1" in pd.window()
 
 
+def test_a_chord_is_strummed(pd, client, folder):
+    make_strings(client)
+    pd.do(r"create neck frets target left\,right")
+    take = Take(client, folder)
+    pd.do(r"strum right\,left frets 0 7 seconds 0.2")
+    check_chord(take)
+    assert pd.complaints() == []
+
+
 def test_replies_reach_the_outlet(pd, client):
     pd.do(
         "create m mass mass 0.5",
@@ -188,7 +198,7 @@ def test_every_message_in_the_help_works_in_its_order(open_pd, server, folder):
     pd = open_pd(text)
     clicks = [f"{receiver} bang" for receiver, box in controls.items() if box.startswith("#X msg") and "$" not in box]
     [slider] = [receiver for receiver, box in controls.items() if " hsl " in box]
-    assert len(clicks) == 24
+    assert len(clicks) == 33
     pd.say(clicks[0], f"{slider} 0.5", *clicks[1:])
     pd.do()
     assert pd.complaints() == []

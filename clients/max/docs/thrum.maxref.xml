@@ -84,6 +84,13 @@
       </arglist>
       <digest>Pluck a module</digest>
     </method>
+    <method name="strum">
+      <arglist>
+        <arg name="names" optional="0" type="symbol" />
+        <arg name="keys" optional="1" type="list" />
+      </arglist>
+      <digest>Pluck one string after another, under a chord if frets is given</digest>
+    </method>
     <method name="note">
       <arglist>
         <arg name="name" optional="0" type="symbol" />
@@ -91,7 +98,7 @@
         <arg name="amp" optional="1" type="float" />
         <arg name="seconds" optional="1" type="float" />
       </arglist>
-      <digest>Tune a module and play it</digest>
+      <digest>Play a pitch, by tuning, stopping or fingering</digest>
     </method>
     <method name="play">
       <arglist>
@@ -111,7 +118,7 @@
         <arg name="name" optional="0" type="symbol" />
         <arg name="seconds" optional="1" type="float" />
       </arglist>
-      <digest>Mute a module, lift a bow or end a gesture</digest>
+      <digest>Mute a module, lift a bow, stop a breath or end a gesture</digest>
     </method>
     <method name="free">
       <arglist>

@@ -3,7 +3,7 @@
     "fileversion": 1,
     "appversion": {"major": 8, "minor": 0, "revision": 0, "architecture": "x64", "modernui": 1},
     "classnamespace": "box",
-    "rect": [60.0, 90.0, 940.0, 680.0],
+    "rect": [60.0, 90.0, 1140.0, 680.0],
     "default_fontsize": 12.0,
     "default_fontname": "Arial",
     "gridsize": [15.0, 15.0],
@@ -44,7 +44,17 @@
       {"box": {"id": "obj-34", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "outlettype": [""], "patching_rect": [20.0, 560.0, 300.0, 92.0], "text": ""}},
       {"box": {"id": "obj-35", "maxclass": "comment", "numinlets": 1, "numoutlets": 0, "patching_rect": [330.0, 500.0, 580.0, 34.0], "text": "Arguments: the server's host and port, and the port for replies. A reply port of 0 asks for none. \"server HOST PORT\" turns to another server.", "linecount": 2}},
       {"box": {"id": "obj-36", "maxclass": "comment", "numinlets": 1, "numoutlets": 0, "patching_rect": [330.0, 560.0, 580.0, 34.0], "text": "Replies, and every client's edits, come from the outlet. Failures are also printed in the Max Console.", "linecount": 2}},
-      {"box": {"id": "obj-37", "maxclass": "comment", "numinlets": 1, "numoutlets": 0, "patching_rect": [330.0, 610.0, 580.0, 20.0], "text": "For something to play, open thrum.rain in the package's examples."}}
+      {"box": {"id": "obj-37", "maxclass": "comment", "numinlets": 1, "numoutlets": 0, "patching_rect": [330.0, 610.0, 580.0, 20.0], "text": "For something to play, open thrum.rain in the package's examples."}},
+      {"box": {"id": "obj-38", "maxclass": "comment", "numinlets": 1, "numoutlets": 0, "patching_rect": [890.0, 110.0, 140.0, 20.0], "text": "Fret, strum and blow", "fontface": 1}},
+      {"box": {"id": "obj-39", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "outlettype": [""], "patching_rect": [905.0, 140.0, 168.0, 22.0], "text": "create s1 string pitch E3"}},
+      {"box": {"id": "obj-40", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "outlettype": [""], "patching_rect": [905.0, 170.0, 168.0, 22.0], "text": "create s2 string pitch A3"}},
+      {"box": {"id": "obj-41", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "outlettype": [""], "patching_rect": [905.0, 200.0, 179.0, 22.0], "text": "create neck frets target s2"}},
+      {"box": {"id": "obj-42", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "outlettype": [""], "patching_rect": [905.0, 230.0, 221.0, 22.0], "text": "create tip finger target s2 fret 0"}},
+      {"box": {"id": "obj-43", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "outlettype": [""], "patching_rect": [905.0, 260.0, 209.0, 22.0], "text": "strum s? frets 0 2 seconds 0.2"}},
+      {"box": {"id": "obj-44", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "outlettype": [""], "patching_rect": [905.0, 290.0, 91.0, 22.0], "text": "note neck D4"}},
+      {"box": {"id": "obj-45", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "outlettype": [""], "patching_rect": [905.0, 320.0, 114.0, 22.0], "text": "create horn tube"}},
+      {"box": {"id": "obj-46", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "outlettype": [""], "patching_rect": [905.0, 350.0, 191.0, 22.0], "text": "create mouth lips target horn"}},
+      {"box": {"id": "obj-47", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "outlettype": [""], "patching_rect": [905.0, 380.0, 120.0, 22.0], "text": "note mouth F4 1 1"}}
     ],
     "lines": [
       {"patchline": {"source": ["obj-5", 0], "destination": ["obj-3", 0], "midpoints": [44.5, 166.0, 20.0, 166.0, 20.0, 480.0, 29.5, 480.0]}},
@@ -72,7 +82,16 @@
       {"patchline": {"source": ["obj-30", 0], "destination": ["obj-3", 0], "midpoints": [624.5, 376.0, 600.0, 376.0, 600.0, 480.0, 29.5, 480.0]}},
       {"patchline": {"source": ["obj-31", 0], "destination": ["obj-32", 0]}},
       {"patchline": {"source": ["obj-32", 0], "destination": ["obj-3", 0]}},
-      {"patchline": {"source": ["obj-3", 0], "destination": ["obj-34", 1]}}
+      {"patchline": {"source": ["obj-3", 0], "destination": ["obj-34", 1]}},
+      {"patchline": {"source": ["obj-39", 0], "destination": ["obj-3", 0], "midpoints": [914.5, 166.0, 890.0, 166.0, 890.0, 480.0, 29.5, 480.0]}},
+      {"patchline": {"source": ["obj-40", 0], "destination": ["obj-3", 0], "midpoints": [914.5, 196.0, 890.0, 196.0, 890.0, 480.0, 29.5, 480.0]}},
+      {"patchline": {"source": ["obj-41", 0], "destination": ["obj-3", 0], "midpoints": [914.5, 226.0, 890.0, 226.0, 890.0, 480.0, 29.5, 480.0]}},
+      {"patchline": {"source": ["obj-42", 0], "destination": ["obj-3", 0], "midpoints": [914.5, 256.0, 890.0, 256.0, 890.0, 480.0, 29.5, 480.0]}},
+      {"patchline": {"source": ["obj-43", 0], "destination": ["obj-3", 0], "midpoints": [914.5, 286.0, 890.0, 286.0, 890.0, 480.0, 29.5, 480.0]}},
+      {"patchline": {"source": ["obj-44", 0], "destination": ["obj-3", 0], "midpoints": [914.5, 316.0, 890.0, 316.0, 890.0, 480.0, 29.5, 480.0]}},
+      {"patchline": {"source": ["obj-45", 0], "destination": ["obj-3", 0], "midpoints": [914.5, 346.0, 890.0, 346.0, 890.0, 480.0, 29.5, 480.0]}},
+      {"patchline": {"source": ["obj-46", 0], "destination": ["obj-3", 0], "midpoints": [914.5, 376.0, 890.0, 376.0, 890.0, 480.0, 29.5, 480.0]}},
+      {"patchline": {"source": ["obj-47", 0], "destination": ["obj-3", 0], "midpoints": [914.5, 406.0, 890.0, 406.0, 890.0, 480.0, 29.5, 480.0]}}
     ]
   }
 }

@@ -45,7 +45,7 @@
               {"box": {"id": "obj-15", "maxclass": "newobj", "numinlets": 1, "numoutlets": 1, "outlettype": [""], "patching_rect": [410.0, 190.0, 97.0, 22.0], "text": "prepend /play"}},
               {"box": {"id": "obj-16", "maxclass": "newobj", "numinlets": 1, "numoutlets": 1, "outlettype": [""], "patching_rect": [540.0, 190.0, 117.0, 22.0], "text": "prepend /gesture"}},
               {"box": {"id": "obj-17", "maxclass": "newobj", "numinlets": 1, "numoutlets": 1, "outlettype": [""], "patching_rect": [670.0, 190.0, 106.0, 22.0], "text": "prepend /damp"}},
-              {"box": {"id": "obj-18", "maxclass": "newobj", "numinlets": 6, "numoutlets": 6, "outlettype": ["", "", "", "", "", ""], "patching_rect": [20.0, 240.0, 670.0, 22.0], "text": "route free load save get sync"}},
+              {"box": {"id": "obj-18", "maxclass": "newobj", "numinlets": 7, "numoutlets": 7, "outlettype": ["", "", "", "", "", "", ""], "patching_rect": [20.0, 240.0, 800.0, 22.0], "text": "route free load save get sync strum"}},
               {"box": {"id": "obj-19", "maxclass": "newobj", "numinlets": 1, "numoutlets": 1, "outlettype": [""], "patching_rect": [20.0, 275.0, 96.0, 22.0], "text": "prepend /free"}},
               {"box": {"id": "obj-20", "maxclass": "newobj", "numinlets": 1, "numoutlets": 1, "outlettype": [""], "patching_rect": [150.0, 275.0, 98.0, 22.0], "text": "prepend /load"}},
               {"box": {"id": "obj-21", "maxclass": "newobj", "numinlets": 1, "numoutlets": 1, "outlettype": [""], "patching_rect": [280.0, 275.0, 100.0, 22.0], "text": "prepend /save"}},
@@ -60,7 +60,8 @@
               {"box": {"id": "obj-30", "maxclass": "newobj", "numinlets": 3, "numoutlets": 1, "outlettype": [""], "patching_rect": [500.0, 360.0, 153.0, 22.0], "text": "sprintf /fader/%s/%s %f"}},
               {"box": {"id": "obj-31", "maxclass": "newobj", "numinlets": 2, "numoutlets": 2, "outlettype": ["", ""], "patching_rect": [690.0, 360.0, 80.0, 22.0], "text": "route bang"}},
               {"box": {"id": "obj-32", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "outlettype": [""], "patching_rect": [620.0, 400.0, 58.0, 22.0], "text": "/record"}},
-              {"box": {"id": "obj-33", "maxclass": "newobj", "numinlets": 1, "numoutlets": 1, "outlettype": [""], "patching_rect": [690.0, 400.0, 110.0, 22.0], "text": "prepend /record"}}
+              {"box": {"id": "obj-33", "maxclass": "newobj", "numinlets": 1, "numoutlets": 1, "outlettype": [""], "patching_rect": [690.0, 400.0, 110.0, 22.0], "text": "prepend /record"}},
+              {"box": {"id": "obj-34", "maxclass": "newobj", "numinlets": 1, "numoutlets": 1, "outlettype": [""], "patching_rect": [670.0, 275.0, 107.0, 22.0], "text": "prepend /strum"}}
             ],
             "lines": [
               {"patchline": {"source": ["obj-2", 0], "destination": ["obj-4", 0]}},
@@ -100,7 +101,9 @@
               {"patchline": {"source": ["obj-22", 0], "destination": ["obj-3", 0]}},
               {"patchline": {"source": ["obj-18", 4], "destination": ["obj-23", 0]}},
               {"patchline": {"source": ["obj-23", 0], "destination": ["obj-3", 0]}},
-              {"patchline": {"source": ["obj-18", 5], "destination": ["obj-24", 0]}},
+              {"patchline": {"source": ["obj-18", 5], "destination": ["obj-34", 0]}},
+              {"patchline": {"source": ["obj-34", 0], "destination": ["obj-3", 0]}},
+              {"patchline": {"source": ["obj-18", 6], "destination": ["obj-24", 0]}},
               {"patchline": {"source": ["obj-24", 0], "destination": ["obj-25", 0]}},
               {"patchline": {"source": ["obj-25", 0], "destination": ["obj-3", 0]}},
               {"patchline": {"source": ["obj-24", 1], "destination": ["obj-26", 0]}},
