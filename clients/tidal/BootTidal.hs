@@ -7,6 +7,7 @@
 import Sound.Tidal.Boot
 import qualified Control.Concurrent as Concurrent
 import qualified Control.Monad as Monad
+import qualified Data.Map as Map
 import qualified GHC.Foreign as Foreign
 import qualified System.IO as IO
 
@@ -38,9 +39,19 @@ thrumShape = OSC "/play" (Named ["s", "via"])
 besideThrumShape :: OSC
 besideThrumShape = OSC "/dirt/{via=play}" (Named ["s"])
 
+-- Tidal cannot send a list, so `strum` numbers a message's arguments, and there is a shape for each count of them.
+strumShapes :: [OSC]
+strumShapes = [OSC "/strum" (ArgList [(key, Nothing) | key <- strumKeys count]) | count <- [0 .. mostStrumArguments]]
+
+strumKeys :: Int -> [String]
+strumKeys count = ("strum" ++ show count) : map show [1 .. count]
+
+mostStrumArguments :: Int
+mostStrumArguments = 128
+
 targets :: [(Target, [OSC])]
 targets =
-  (thrumTarget, [thrumShape])
+  (thrumTarget, thrumShape : strumShapes)
     : [(superdirtTarget {oLatency = 0.05}, [besideThrumShape]) | withSuperDirt]
 :}
 
@@ -65,19 +76,49 @@ set_ key = pF ("set_" ++ key)
 setWord :: String -> Pattern String -> ControlPattern
 setWord key = pS ("set_" ++ key)
 
+-- Makes each event a strum: `strum $ thrum "neck*2" # frets "<022000 x32010>" # direction "down up"`.
+strum :: ControlPattern -> ControlPattern
+strum = fmap spell
+  where
+    spell :: ValueMap -> ValueMap
+    spell controls = case Map.lookup "s" controls of
+      Just name | Map.member "via" controls -> Map.union (numbered name (keysOf controls)) (Map.delete "s" controls)
+      _ -> controls
+    numbered :: Value -> [Value] -> ValueMap
+    numbered name rest
+      | length rest > mostStrumArguments = error "strum: the chord has too many frets"
+      | otherwise = Map.fromList (zip (strumKeys (length rest)) (name : rest))
+    keysOf :: ValueMap -> [Value]
+    keysOf controls = concat [VS key : atoms key given | key <- known, Just given <- [Map.lookup key controls]]
+    known :: [String]
+    known = ["amp", "seconds", "direction", "frets", "x", "y", "force", "duration"]
+    atoms :: String -> Value -> [Value]
+    atoms "frets" (VS shape) = [if fret == "x" then VF (-1) else oscAtom fret | fret <- fretsIn shape]
+    atoms _ given = [given]
+    fretsIn :: String -> [String]
+    fretsIn shape
+      | ':' `elem` shape = words [if letter == ':' then ' ' else letter | letter <- shape]
+      | otherwise = map (: []) shape
+
+-- A chord has a character for each string, with x to mute it. Past the ninth fret, part them with colons: "x:10:12:12".
+frets, direction :: Pattern String -> ControlPattern
+frets = pS "frets"
+direction = pS "direction"
+
+oscAtom :: String -> Value
+oscAtom word = case reads word of
+  [(number, "")] -> VF number
+  _ -> VS word
+
 -- Sends any message at once: `tell "/create low string pitch C2"`.
 tell :: String -> IO ()
 tell line = case words line of
   [] -> return ()
   address : rest ->
     -- Tidal builds the message, since the OSC library is not among the packages that every installation exposes.
-    let shape = OSC address (ArgList [("", Just (atom word)) | word <- rest])
+    let shape = OSC address (ArgList [("", Just (oscAtom word)) | word <- rest])
         blank = ProcessedEvent True (Event (Context []) Nothing (Arc 0 0) mempty) 0 0 0 0 0 0 0
      in sequence_ [sendO False thrumLink message | (_, _, message) <- toOSC Nothing blank shape]
-  where
-    atom word = case reads word of
-      [(number, "")] -> VF number
-      _ -> VS word
 
 thrumLink :: Cx
 thrumLink = head (sCxs tidalInst)

@@ -5,6 +5,7 @@ import time
 
 import pytest
 
+from necks import check_chord, make_strings
 from playing import Take, make_twins
 from processes import ROOT
 from sound import SAMPLERATE, cents, lowest_partial, onset, peak
@@ -24,6 +25,7 @@ ADDRESS, REQUIRED = in_boot(r'^thrumShape = OSC "(.+)" \(Named \[(.+)\]\)')
 MARK = dict([in_boot(r'^thrum name = s name # pS "(\w+)" "(\w+)"')])
 X, Y = in_boot(r'^x = pF "(\w+)"'), in_boot(r'^y = pF "(\w+)"')
 SET, SET_WORD = in_boot(r'^set_ key = pF \("(\w+)" \+\+ key\)'), in_boot(r'^setWord key = pS \("(\w+)" \+\+ key\)')
+STRUM, STRUM_KEYS = in_boot(r'^strumShapes = \[OSC "(.+?)"'), re.findall(r"\w+", in_boot(r"^    known = (.+)"))
 
 
 def event(name, controls=None):
@@ -31,6 +33,15 @@ def event(name, controls=None):
     keys = {"s": name, **MARK, "_id_": "1", "orbit": 0, "cps": 0.5, "cycle": 3.5, "delta": 0.25, **(controls or {})}
     assert set(re.findall(r"\w+", REQUIRED)) <= set(keys)
     return message(ADDRESS, *(atom for pair in sorted(keys.items()) for atom in pair))
+
+
+def strum(name, controls):
+    """What `strum $ thrum name # controls` becomes: the keys that it knows, in its order, and a chord as numbers."""
+    assert set(controls) <= set(STRUM_KEYS)
+    atoms = {key: [value] for key, value in controls.items()}
+    chord = controls["frets"]
+    atoms["frets"] = [-1.0 if fret == "x" else float(fret) for fret in (chord.split(":") if ":" in chord else chord)]
+    return message(STRUM, name, *(atom for key in STRUM_KEYS if key in atoms for atom in [key, *atoms[key]]))
 
 
 def number_or_word(word):
@@ -77,6 +88,17 @@ def test_events_keep_their_spacing_and_amp_scales_them(client, folder):
     assert peak(right) / peak(left) == pytest.approx(0.5, rel=0.01)
 
 
+def test_a_chord_is_strummed_and_the_server_knows_each_control(client, folder):
+    make_strings(client)
+    client.do("/create", "neck", "frets", "target", "left,right")
+    take = Take(client, folder)
+    assert perform(client, [(0, strum("neck", {"frets": "70", "direction": "up", "seconds": 0.2}))], 0.1) == []
+    check_chord(take)
+    controls = {**dict.fromkeys(STRUM_KEYS, 0.5), "direction": "down", "frets": "x:12"}
+    assert perform(client, [(0, strum("neck", controls))], 0.1) == []
+    assert client.get("on_right")["fret"] == 12
+
+
 def test_x_and_y_place_a_note_sustain_damps_it_and_keys_are_set_for_good(client, folder):
     client.do("/create", "p", "plate", "length", 0.2, "width", 0.15)
     take = Take(client, folder)
@@ -97,7 +119,7 @@ def test_x_and_y_place_a_note_sustain_damps_it_and_keys_are_set_for_good(client,
 
 def test_the_example_plays_each_instrument_of_its_patch(serve, folder):
     with Udp(serve(PACKAGE / "band.yaml", "--audio", "null").port) as client:
-        lines = re.findall(r'^d\d .*thrum "(.+?)"(.*)', EXAMPLE, re.MULTILINE)
+        lines = re.findall(r'^d\d (?!\$ strum).*thrum "(.+?)"(.*)', EXAMPLE, re.MULTILINE)
         assert len(lines) == 6
         for names, rest in lines:
             controls = {key: 0.6 for word, key in [("x", X), ("y", Y), ("amp", "amp")] if f"# {word} " in rest}
@@ -116,3 +138,7 @@ def test_the_example_plays_each_instrument_of_its_patch(serve, folder):
             client.do(*map(number_or_word, line.split()))
         take.wait(0.7)
         assert peak(take.finish()[-SAMPLERATE // 3 :]) > 0.002, "the roll on the new gong"
+
+        [(neck, chords)] = re.findall(r'strum \$ thrum "(\w+).*# frets "<(.+?)>"', EXAMPLE)
+        assert perform(client, [(0, strum(neck, {"frets": chord})) for chord in chords.split()], 0.1) == []
+        assert [client.get(finger)["fret"] for finger in ("on2", "on3")] == [7, 10]
