@@ -49,6 +49,10 @@ def test_each_key_is_a_node_with_its_value_and_range(server, client):
     assert [fetch_json(server, f"/set/mic/{key}")["TYPE"] for key in ("channel", "loop", "file")] == ["i", "F", "s"]
     assert fetch_json(server, "/set/mic/file?VALUE") == {}
 
+    client.do("/create", "horn", "tube", "bore", 0, 0.01, 1, 0.03)
+    bore = fetch_json(server, "/set/horn/bore")
+    assert (bore["TYPE"], bore["VALUE"], bore["UNIT"]) == ("ffff", [0, 0.01, 1, 0.03], ["distance.m"] * 4)
+
     paths = ["/strike/low?VALUE", "/set/low?RANGE", "/set/low/pitch?COLOUR", "/set/low/pich", "/strike/mic", "/nothing"]
     assert [fetch(server, path).status for path in paths] == [204, 204, 400, 404, 404, 404]
 
@@ -58,8 +62,13 @@ def test_every_method_takes_what_its_node_says(server, client):
     client.do("/create", "h", "hammer", "target", "p")
     client.do("/connect", "c", "rattle", "a", "p")
     client.do("/output", "o", "target", "p")
+    client.do("/create", "s", "string")
+    client.do("/create", "t", "tube")
+    for kind, target in {"frets": "s", "finger": "s", "bow": "s", "lips": "t", "reed": "t"}.items():
+        client.do("/create", kind, kind, "target", target)
     found = [node for node in methods(fetch_json(server, "/")) if node["ACCESS"] == 2 or "VALUE" in node]
     assert {"/panic", "/strike/h", "/pluck/p", "/set/c/gap", "/set/o/quantity"} <= {node["FULL_PATH"] for node in found}
+    assert {"/strike/finger", "/set/frets/target", "/set/t/bore"} <= {node["FULL_PATH"] for node in found}
     for node in found:
         client.do(node["FULL_PATH"], *node.get("VALUE", [None] if node["TYPE"] == "N" else [1.0]))
 
