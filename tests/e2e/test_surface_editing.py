@@ -21,7 +21,7 @@ Object.defineProperty(WebSocket.prototype, "onmessage", { set(listener) {
     set.call(this, listener && (({ data }) => {
         const news = typeof data === "string" && JSON.parse(data);
         if (news.whole) news.objects.push(
-            { name: "horn", type: "tube", class: "module", serial: 8, shape: "line", values: { slide: 2 }, given: [] },
+            { name: "horn", type: "hose", class: "module", serial: 8, shape: "line", values: { kinks: 2 }, given: [] },
             { name: "lamp", type: "light", class: "lighting", serial: 9, values: { hue: 3 }, given: [] },
         );
         listener({ data: news ? JSON.stringify(news) : data });

@@ -9,6 +9,7 @@ import { Sketch } from "./panels/gesture-sketch.js";
 import { jobsPanel } from "./panels/jobs.js";
 import { objectsPanel } from "./panels/objects.js";
 import { Listener } from "./sound/listener.js";
+import { showConsoles } from "./stage/consoles.js";
 import { watchFingers } from "./stage/fingers.js";
 import { showOverlay } from "./stage/overlay.js";
 import { showRail } from "./stage/rail.js";
@@ -25,6 +26,7 @@ const stage = new Stage(desk, /** @type {HTMLCanvasElement} */ (byId("scene")));
 
 watchFingers(desk, stage);
 showOverlay(desk, stage, byId("overlay"));
+showConsoles(desk, stage, byId("consoles"));
 showRail(desk, stage, byId("rail"));
 showHead(desk, new Listener(desk), byId("head"));
 showNotices(desk, byId("notices"));

@@ -3,6 +3,7 @@
 import { Link } from "./link.js";
 import { Scene } from "./scene.js";
 import { Signal, oncePerFrame } from "./signal.js";
+import { Will } from "./will.js";
 
 /** @import { Hello, Message, Values } from "./types.js" */
 /** @typedef {{text: string, failure?: boolean, undo?: () => void}} Notice */
@@ -10,11 +11,14 @@ import { Signal, oncePerFrame } from "./signal.js";
 export class Desk {
   link = new Link();
   scene = new Scene();
+  will = new Will(this.link);
   /** @type {Hello} */
   server = { name: "", channels: 2, inputs: 0, samplerate: 48000, vocabulary: { types: {}, verbs: {} } };
   /** @type {Signal<Notice>} */
   notice = new Signal();
   panicked = new Signal();
+  /** Whatever fingers held has been let go, by a panic or by the loss of the link. */
+  released = new Signal();
 
   /** The name of the object in the inspector, or "". */
   selected = "";
@@ -39,7 +43,10 @@ export class Desk {
     });
     news.notice.on(({ text }) => this.notice.emit({ text }));
     news.reply.on(({ osc: [address, , text] }) => address === "/fail" && this.complain(text));
-    changed.on(() => this.#unsent.clear());
+    changed.on(() => {
+      this.#unsent.clear();
+      this.released.emit();
+    });
   }
 
   /**
@@ -89,8 +96,20 @@ export class Desk {
     this.#unsent.clear();
   }
 
+  /**
+   * Carries out a clause of the will now.
+   * @param {string} key
+   */
+  letGo(key) {
+    const message = this.will.revoke(key);
+    if (message) this.send(message);
+  }
+
   panic() {
-    if (this.send(["/panic"])) this.panicked.emit();
+    if (!this.send(["/panic"])) return;
+    this.will.keys().forEach((key) => this.letGo(key));
+    this.released.emit();
+    this.panicked.emit();
   }
 
   /** @param {string} name */

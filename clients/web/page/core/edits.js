@@ -117,7 +117,7 @@ export function remove(desk, object) {
 }
 
 /**
- * Makes objects again as they were, but for the bows of fingers.
+ * Makes objects again as they were, but for the players that were lent to touches.
  * @param {Desk} desk
  * @param {SceneObject[]} objects
  */

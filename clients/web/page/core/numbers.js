@@ -49,6 +49,17 @@ export function parseNumber(text) {
   return text.trim() && Number.isFinite(number) ? number : undefined;
 }
 
+/**
+ * A list in rows of so many numbers.
+ * @param {unknown} list
+ * @param {number} size
+ * @returns {number[][]}
+ */
+export function rowsOf(list, size) {
+  if (!Array.isArray(list)) return [];
+  return Array.from({ length: Math.floor(list.length / size) }, (_, row) => list.slice(row * size, (row + 1) * size));
+}
+
 /** @param {number} hertz */
 const midiOf = (hertz) => 69 + 12 * Math.log2(hertz / 440);
 
@@ -63,6 +74,12 @@ export function noteName(hertz) {
   const offset = Math.abs(cents) < 3 ? "" : ` ${cents > 0 ? "+" : "−"}${Math.abs(cents)}`;
   return `${NOTES[note % 12]}${Math.floor(note / 12) - 1}${offset}`;
 }
+
+/**
+ * The nearest tempered pitch.
+ * @param {number} hertz
+ */
+export const tempered = (hertz) => 440 * 2 ** ((Math.round(midiOf(hertz)) - 69) / 12);
 
 /**
  * The next tempered pitch above (1) or below (−1).

@@ -96,7 +96,8 @@ export class Scene {
 }
 
 /**
- * The names of what an object is attached to. Only a MIDI mapping has several in one key, or any but modules.
+ * The names of what an object is attached to. Frets and MIDI mappings can have several in one key, and only a
+ * mapping has any but modules.
  * @param {SceneObject} object
  */
 export function modulesOf({ values }) {

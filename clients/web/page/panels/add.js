@@ -4,6 +4,7 @@ import { addModule, attach, standsAlone } from "../core/edits.js";
 import { menu } from "../ui/controls.js";
 import { make } from "../ui/dom.js";
 import { hueOf, icon } from "../ui/icons.js";
+import { suits } from "./relevance.js";
 
 /** @import { Desk } from "../core/desk.js" */
 /** @import { Topic, Values } from "../core/types.js" */
@@ -49,6 +50,7 @@ export function addPanel(desk) {
     if (!present.includes(target)) target = present.at(-1) ?? "";
     if (!present.includes(other) || other === target) other = "";
     fittings.hidden = !target;
+    buttons.forEach((button, index) => (button.hidden = !suits(topics[index].name, desk.scene.get(target))));
     targetMenu.show(target);
     otherMenu.show(other);
   };
@@ -61,10 +63,9 @@ export function addPanel(desk) {
   };
 
   const topics = Object.values(desk.server.vocabulary.types).filter((topic) => !standsAlone(topic));
-  const cards = (/** @type {boolean} */ ties) => {
-    const some = topics.filter((topic) => (topic.class === "connection") === ties);
-    return make("div.cards", {}, ...some.map((topic) => card(topic, () => fit(topic))));
-  };
+  const buttons = topics.map((topic) => card(topic, () => fit(topic)));
+  const cards = (/** @type {boolean} */ ties) =>
+    make("div.cards", {}, ...buttons.filter((_, index) => (topics[index].class === "connection") === ties));
   fittings.append(make("h3", {}, "Attach"), targetMenu.element, cards(false), otherMenu.element, cards(true));
   element.append(moduleCards(desk), fittings);
   desk.scene.changed.on(() => element.isConnected && update());

@@ -5,11 +5,20 @@ import { modulesOf } from "../core/scene.js";
 import { controlFor } from "../ui/controls.js";
 import { make, refiller, setText } from "../ui/dom.js";
 import { hueOf, icon } from "../ui/icons.js";
+import { table } from "../ui/table.js";
 import { memberRows } from "./members.js";
-import { applies, narrowed, shapeAt } from "./relevance.js";
+import { applies, narrowed, shapeAt, suits } from "./relevance.js";
+import { targetChips } from "./targets.js";
 
 /** @import { Desk } from "../core/desk.js" */
 /** @import { Key, SceneObject, Topic, Value } from "../core/types.js" */
+
+/** @type {Record<string, string[] | undefined>} The lists that come in pairs or triples. */
+const COLUMNS = {
+  "tube bore": ["distance", "diameter"],
+  "tube valves": ["distance", "passage", "added"],
+  "frets profile": ["x", "clearance"],
+};
 
 /**
  * A row that selects an object.
@@ -46,6 +55,7 @@ export function inspector(desk, first, topic) {
   const rows = Object.entries(keys).flatMap(([label, key]) => {
     const suited = narrowed(desk.scene, first, label, key);
     const rowFor = (/** @type {string} */ own) => keyRow(desk, () => object, own, suited);
+    if (type === "frets" && label === "target") return [rowFor(label), targetChips(desk, () => object)];
     return key.dotted ? [rowFor(label), memberRows(desk, () => object, label, rowFor)] : [rowFor(label)];
   });
   const related = make("div");
@@ -80,7 +90,7 @@ const UNDECLARED = { kind: "number", help: "", unit: "" };
  * @param {Key} key
  */
 function keyRow(desk, current, label, key) {
-  const { name } = current();
+  const { name, type } = current();
   const release = () => reset(desk, current(), label);
   const [, prefix, axis] = /^([ab]?)([xyz])$/.exec(label) ?? [];
 
@@ -91,11 +101,11 @@ function keyRow(desk, current, label, key) {
     const reach = Math.sqrt(Math.max(0, 0.25 - across ** 2));
     return Math.min(0.5 + reach, Math.max(0.5 - reach, value));
   };
-  const control = controlFor(label, key, {
-    set: (/** @type {Value} */ value) => (value === "" ? release() : desk.send(["/set", name, label, value])),
-    glide: (value) => desk.glide(name, { [label]: inside(value) }),
-    names: () => desk.scene.modules().map((module) => module.name),
-  });
+  const set = (/** @type {Value} */ value) => (value === "" ? release() : desk.send(["/set", name, label, value]));
+  const glide = (/** @type {number} */ value) => desk.glide(name, { [label]: inside(value) });
+  const names = () => desk.scene.modules().flatMap((module) => (suits(type, module) ? module.name : []));
+  const columns = COLUMNS[`${type} ${label}`];
+  const control = columns ? table(label, key, columns, set) : controlFor(label, key, { set, glide, names });
   const undo = make("button.plain", { ariaLabel: `Reset ${label}`, onclick: release }, icon("reset"));
   const source = make("small.source");
   const element = make("div.keyrow", { title: key.help }, control.element, undo, source);

@@ -4,7 +4,7 @@ import { modulesOf } from "../core/scene.js";
 import { oncePerFrame } from "../core/signal.js";
 import { make, refiller, setText } from "../ui/dom.js";
 import { inspector, objectButton } from "./inspector.js";
-import { shapeAt } from "./relevance.js";
+import { isAirAt } from "./relevance.js";
 
 /** @import { Desk } from "../core/desk.js" */
 /** @import { SceneObject } from "../core/types.js" */
@@ -36,8 +36,8 @@ export function objectsPanel(desk) {
     if (!element.isConnected) return;
     const object = desk.scene.get(desk.selected);
     const topic = object && desk.server.vocabulary.types[object.type];
-    const hearsRoom = object && "quantity" in object.values && shapeAt(desk.scene, object, "a") === "volume";
-    refill([object?.name, object?.type, object?.shape, hearsRoom], () => {
+    const hearsAir = object && "quantity" in object.values && isAirAt(desk.scene, object, "a");
+    refill([object?.name, object?.type, object?.shape, hearsAir], () => {
       view = object ? inspector(desk, object, topic) : list(desk);
       help.hidden = !topic;
       setText(help, topic?.help ?? "");

@@ -1,5 +1,7 @@
 // Which of its type's keys, and which of their choices, mean anything for one object as it stands.
 
+import { isTube } from "../core/tubes.js";
+
 /** @import { Scene } from "../core/scene.js" */
 /** @import { Key, SceneObject } from "../core/types.js" */
 
@@ -9,13 +11,32 @@ const BOX_KEYS = ["length", "width", "height"];
 const MESH_KEYS = ["up", "scale", "sides"];
 
 /**
- * The shape of the module at one end of a connection, or else of the object's target.
+ * The module at one end of a connection, or else the object's target.
  * @param {Scene} scene
  * @param {SceneObject} object
  * @param {string} end
  */
-export function shapeAt(scene, { values }, end) {
-  return scene.get(String(values[end] ?? values.target ?? ""))?.shape;
+const moduleAt = (scene, { values }, end) => scene.get(String(values[end] ?? values.target ?? ""));
+
+/** @type {(scene: Scene, object: SceneObject, end: string) => string | undefined} */
+export const shapeAt = (scene, object, end) => moduleAt(scene, object, end)?.shape;
+
+/** @type {(scene: Scene, object: SceneObject, end: string) => boolean} */
+export const isAirAt = (scene, object, end) =>
+  shapeAt(scene, object, end) === "volume" || isTube(moduleAt(scene, object, end));
+
+/** @param {SceneObject | undefined} module */
+const isHeldString = (module) => module?.type === "string" && module.values.ends !== "free";
+
+/**
+ * False if a type is made for some other kind of module.
+ * @param {string} type
+ * @param {SceneObject | undefined} module
+ */
+export function suits(type, module) {
+  if (type === "lips" || type === "reed") return isTube(module);
+  if (type === "frets") return isHeldString(module);
+  return !isTube(module) || !["bow", "hammer", "finger"].includes(type);
 }
 
 /**
@@ -26,15 +47,23 @@ export function shapeAt(scene, { values }, end) {
 export function applies(scene, object, label) {
   const { values, given } = object;
   const [, end, axis] = /^([ab]?)([xyz])$/.exec(label) ?? [];
-  if (axis) return !(end === "b" && !("b" in values)) && !FLAT_AXES[shapeAt(scene, object, end) ?? ""]?.includes(axis);
+  if (axis) {
+    if (end === "b" && !("b" in values)) return false;
+    // On a string with two polarisations, y is the way that it is pushed or heard.
+    if (axis === "y" && moduleAt(scene, object, end)?.values.polarisations === 2) return true;
+    return !FLAT_AXES[shapeAt(scene, object, end) ?? ""]?.includes(axis);
+  }
   // What was given stays in sight, so that it can be taken back.
   if (given.includes(label)) return true;
   if (object.shape === "volume") return !("mesh" in values ? BOX_KEYS : MESH_KEYS).includes(label);
+  if (/^valve\d+$/.test(label)) return label in values;
+  if (label === "detune" && "polarisations" in values) return values.polarisations === 2;
+  if (object.type === "finger" && ["fret", "pitch"].includes(label)) return isHeldString(moduleAt(scene, object, ""));
 
   const inRoom = shapeAt(scene, object, "b") === "volume";
   const readsVelocity = values.quantity === "velocity";
-  if (label === "force") return !inRoom;
-  if (label === "flow") return inRoom;
+  if (label === "force") return !isAirAt(scene, object, "b");
+  if (label === "flow") return isAirAt(scene, object, "b");
   if (label === "pattern") return inRoom && !readsVelocity;
   if (label === "azimuth" || label === "elevation") return inRoom && (readsVelocity || values.pattern !== "omni");
   return true;
@@ -50,6 +79,6 @@ export function applies(scene, object, label) {
  */
 export function narrowed(scene, object, label, key) {
   if (label !== "quantity") return key;
-  const refused = shapeAt(scene, object, "a") === "volume" ? "displacement" : "pressure";
+  const refused = isAirAt(scene, object, "a") ? "displacement" : "pressure";
   return { ...key, choices: key.choices?.filter((choice) => choice !== refused) };
 }

@@ -1,6 +1,7 @@
 // Fingers that change the instrument: moving a handle, picking an object, and drawing a connection.
 
 import { attach } from "../core/edits.js";
+import { isMouth } from "../core/tubes.js";
 import { fitted, footprintOf, rimTowards } from "./embeds.js";
 import { paintTie } from "./paint-fittings.js";
 import { paintEmbed } from "./paint-rooms.js";
@@ -24,6 +25,7 @@ const SHORTEST_TIE = 24;
  * @param {Point} goal
  */
 export function moveHandle(desk, { object, prefix, place }, goal) {
+  if (isMouth(object)) return;
   const keys = keysAt(place, goal, { prefix });
   const surface = object.type === "embed" && desk.scene.get(String(object.values.a));
   desk.glide(object.name, surface ? fitted(keys, surface, place.module, object.values.normal) : keys);
@@ -41,6 +43,7 @@ export function dragHandle(desk, stage, { object, prefix, place, anchor }, start
   const editing = desk.tool === "edit";
   if (!editing && object.class === "module") {
     const sent = desk.send(desk.tool === "damp" ? ["/damp", object.name] : ["/strike", object.name, "amp", desk.amp]);
+    if (object.type === "bow") stage.pressing.tell(place.module.name, desk.tool === "damp");
     if (sent) stage.ripple(anchor);
   }
   let moved = false;

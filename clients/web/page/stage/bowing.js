@@ -1,9 +1,10 @@
-// A finger as a bow. Each is a `bow` object of its own, which the server frees if this page vanishes mid-stroke.
+// A finger as a bow. Each is a `bow` object of its own, which lasts as long as the touch.
 
-import { pairs } from "../core/desk.js";
+import { mannerOf, playersOn, standIn } from "../core/stand-ins.js";
 import { distance, keysAt } from "./places.js";
 
 /** @import { Desk } from "../core/desk.js" */
+/** @import { Message } from "../core/types.js" */
 /** @import { Finger } from "./fingers.js" */
 /** @import { Place, Point } from "./places.js" */
 /** @import { Stage } from "./stage.js" */
@@ -18,83 +19,48 @@ const SMOOTHING = 110;
 const STRIDE = 6;
 const INSET = 0.02;
 
-export class Bows {
-  #desk;
-  #stage;
-  #stem = `finger-${crypto.getRandomValues(new Uint32Array(1))[0].toString(36)}-`;
-  #count = 0;
-  /** @type {Set<string>} */
-  #held = new Set();
+/**
+ * Over a fingerboard it takes the place of the string's own bow, and has that bow's keys.
+ * @param {Desk} desk
+ * @param {Stage} stage
+ * @param {Place} place
+ * @param {Point} start
+ * @param {number} startTime
+ * @returns {Finger}
+ */
+export function bow(desk, stage, place, start, startTime) {
+  const target = place.module.name;
+  const own = place.neck ? playersOn(desk, target, "bow") : [];
+  const spot = keysAt(place, start, { inset: INSET });
+  const [name, creation] = standIn(desk, "bow", { ...mannerOf(own[0]), target, ...spot });
+  // It is made lifted, and its echo tells us the force and the speed that suit this module.
+  const lifted = [name, ...own.map((other) => other.name)];
+  if (desk.send(creation, ...lifted.map((each) => /** @type {Message} */ (["/damp", each])))) stage.ripple(start);
+  if (own.length > 0) stage.pressing.tell(target, true);
+  else stage.pressing.touch(target);
 
-  /**
-   * @param {Desk} desk
-   * @param {Stage} stage
-   */
-  constructor(desk, stage) {
-    this.#desk = desk;
-    this.#stage = stage;
-    desk.link.changed.on(() => this.#held.clear());
-    desk.panicked.on(() => this.#held.forEach((name) => this.#free(name)));
-    desk.link.news.scene.on(({ removed }) => {
-      if (removed?.filter((name) => this.#held.delete(name)).length) this.#writeWill();
-    });
-  }
-
-  /** @param {string} name */
-  owns(name) {
-    return name.startsWith(this.#stem);
-  }
-
-  /**
-   * @param {Place} place
-   * @param {Point} start
-   * @param {number} startTime
-   * @returns {Finger}
-   */
-  start(place, start, startTime) {
-    const [desk, name, target] = [this.#desk, `${this.#stem}${++this.#count}`, place.module.name];
-    this.#held.add(name);
-    this.#writeWill();
-    // It is made lifted, and its echo tells us the force and the speed that suit this module.
-    const spot = pairs(keysAt(place, start, { inset: INSET }));
-    if (desk.send(["/create", name, "bow", "target", target, "saved", false, ...spot], ["/damp", name])) {
-      this.#stage.ripple(start);
-    }
-
-    const arm = new Arm(start, startTime);
-    /** @type {{force: number, velocity: number} | undefined} */
-    let suited;
-    let sent = "";
-    const follow = () => {
-      if (!this.#held.has(name)) return;
-      requestAnimationFrame(follow);
-      const [bow, now] = [desk.scene.get(name), this.#stage.places.get(target)];
-      const effort = arm.effort(performance.now());
-      if (!bow || !now) return;
-      suited ??= { force: Number(bow.values.force), velocity: Number(bow.values.velocity) };
-      // A faster stroke needs more force to keep its tone. At rest it has none, and the module rings on.
-      const values = {
-        ...keysAt(now, arm.point, { inset: INSET }),
-        velocity: suited.velocity * effort,
-        force: suited.force * Math.abs(effort) * desk.amp,
-      };
-      if (JSON.stringify(values) !== sent) desk.glide(name, values);
-      sent = JSON.stringify(values);
+  const arm = new Arm(start, startTime);
+  /** @type {{force: number, velocity: number} | undefined} */
+  let suited;
+  let sent = "";
+  const follow = () => {
+    if (!desk.will.has(name)) return;
+    requestAnimationFrame(follow);
+    const [made, now] = [desk.scene.get(name), stage.places.get(target)];
+    const effort = arm.effort(performance.now());
+    if (!made || !now) return;
+    suited ??= { force: Number(made.values.force), velocity: Number(made.values.velocity) };
+    // A faster stroke needs more force to keep its tone. At rest it has none, and the module rings on.
+    const values = {
+      ...keysAt(now, arm.point, { inset: INSET }),
+      velocity: suited.velocity * effort,
+      force: suited.force * Math.abs(effort) * desk.amp,
     };
-    follow();
-    return { move: (point) => arm.move(point), lift: () => this.#free(name) };
-  }
-
-  /** @param {string} name */
-  #free(name) {
-    if (!this.#held.delete(name)) return;
-    this.#desk.send(["/free", name]);
-    this.#writeWill();
-  }
-
-  #writeWill() {
-    this.#desk.link.send({ will: [...this.#held].map((name) => ["/free", name]) });
-  }
+    if (JSON.stringify(values) !== sent) desk.glide(name, values);
+    sent = JSON.stringify(values);
+  };
+  follow();
+  return { move: (point) => arm.move(point), lift: () => desk.letGo(name) };
 }
 
 /** Turns a finger's path into a stroke. Turning back changes the stroke, and circling keeps one going for ever. */

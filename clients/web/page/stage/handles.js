@@ -1,6 +1,7 @@
 // The points at which pickups, players, inputs and connections meet their modules.
 
 import { clamp } from "../core/numbers.js";
+import { isMouth } from "../core/tubes.js";
 import { spread } from "./crowds.js";
 import { footprintOf, rimTowards } from "./embeds.js";
 import { distance, isLine, pointOn } from "./places.js";
@@ -40,8 +41,9 @@ export function findHandles(objects, places) {
     const [a, b, own] = /** @type {const} */ (["a", "b", ""]).map((prefix) => {
       const name = values[prefix || "target"];
       const place = typeof name === "string" ? places.get(name) : undefined;
-      if (!place || !(`${prefix}x` in values)) return undefined;
-      const anchor = pointOn(place, values[`${prefix}x`], values[`${prefix}y`]);
+      const x = isMouth(object) ? 0 : values[`${prefix}x`];
+      if (!place || x === undefined) return undefined;
+      const anchor = pointOn(place, x, values[`${prefix}y`]);
       const radius = prefix && place.form !== "volume" ? 5 : clamp(0.36 * place.room, 9, 13);
       return { object, prefix, place, anchor, ...anchor, radius };
     });
@@ -51,7 +53,16 @@ export function findHandles(objects, places) {
       const rim = { place: embedded, anchor: rimTowards(embedded, b.anchor) };
       ties.push({ object, a: rim, b, footprint: footprintOf(embedded.module, b.place, values) });
     }
-    if (own && isLine(own.place)) {
+    if (own && isFingertip(own)) {
+      own.radius = clamp(0.42 * own.place.room, 13, 18);
+    } else if (own && isMouth(object)) {
+      const index = crowd.get(own.place) ?? 0;
+      crowd.set(own.place, index + 1);
+      Object.assign(own, { x: own.x - 26, y: own.y + 36 * index, radius: 16 });
+    } else if (own && object.type === "bow" && own.place.neck) {
+      // Beside its stick, and clear of the string above.
+      Object.assign(own, { x: own.x + 24, y: own.y - clamp(0.55 * own.place.room, 14, 26) });
+    } else if (own && isLine(own.place)) {
       const offset = clamp(0.62 * own.place.room, 14, 30) + (own.place.form === "rod" ? 4 : 0);
       own.y += object.class === "output" ? offset : -offset;
     } else if (own?.place.form === "point") {
@@ -68,10 +79,16 @@ export function findHandles(objects, places) {
 }
 
 /**
- * Whether it can be dragged while playing. The end of a connection on a solid would be in the way.
+ * Whether it is a finger over a fingerboard, which is drawn on its string.
  * @param {Handle} handle
  */
-export const isLoose = ({ prefix, place }) => !prefix || place.form === "volume";
+export const isFingertip = ({ object, place }) => object.type === "finger" && Boolean(place.neck);
+
+/**
+ * Whether it can be dragged while playing. A fingertip, or the end of a connection on a solid, would be in the way.
+ * @param {Handle} handle
+ */
+export const isLoose = (handle) => (handle.prefix ? handle.place.form === "volume" : !isFingertip(handle));
 
 /**
  * The nearest handle within reach. Of several in one spot, the selected object's wins.

@@ -1,11 +1,13 @@
 // Where each module goes.
 //
-// The arrangement follows from the modules' shapes and order, and from which way up the screen is, so every tablet
-// shows the same one. Keys never change it: a surface or a room only changes its proportions within its cell, and a
-// bead goes along with its connection. Rows stretch to fill the stage, which scrolls once they are down to a finger's
-// size.
+// The arrangement follows from the modules' shapes and order, from which strings have a fingerboard, and from which way
+// up the screen is, so every tablet shows the same one. A module's keys never change it: a surface or a room only
+// changes its proportions within its cell, and a bead goes along with its connection. Rows stretch to fill the stage,
+// which scrolls once they are down to a finger's size.
 
+import { findNecks } from "../core/necks.js";
 import { clamp } from "../core/numbers.js";
+import { isTube } from "../core/tubes.js";
 import { distance, isLine, pointOn } from "./places.js";
 
 /** @import { SceneObject } from "../core/types.js" */
@@ -16,12 +18,16 @@ import { distance, isLine, pointOn } from "./places.js";
 
 /** Each kind's least and greatest row in pixels, and its share of what is left. */
 const ROWS = {
+  neck: { least: 48, most: 88, share: 4 },
   wire: { least: 44, most: 170, share: 1 },
   rod: { least: 48, most: 170, share: 1 },
+  tube: { least: 340, most: 560, share: 16 },
   surface: { least: 128, most: Infinity, share: 6 },
   volume: { least: 220, most: Infinity, share: 24 },
   point: { least: 84, most: 240, share: 1 },
 };
+/** The share of a wide screen that necks and tubes take, beside other solids and beside rooms. */
+const INSTRUMENT_SHARES = { solids: 0.82, rooms: 0.66 };
 const MOST_LINES_IN_A_COLUMN = 14;
 const PADDING = 12;
 const LABEL_HEIGHT = 30;
@@ -37,7 +43,8 @@ export function layOut(objects, { width, height, wide }) {
   const modules = objects.filter((object) => object.shape);
   const hooks = hooksOf(objects, modules);
   const seated = modules.filter(({ name }) => !hooks.has(name));
-  const columns = arrange(seated, wide);
+  const necks = findNecks(objects);
+  const columns = arrange(seated, (module) => (necks.get(module.name)?.neck ? "neck" : kindOf(module)), wide);
   const least = (/** @type {Block[]} */ blocks) => sum(blocks, (block) => rowsIn(block) * ROWS[block.kind].least);
   const inner = Math.max(height - 2 * PADDING, ...columns.map(({ blocks }) => least(blocks)));
 
@@ -56,7 +63,7 @@ export function layOut(objects, { width, height, wide }) {
       block.modules.forEach((module, index) => {
         const [column, row] = cellOf(block, index);
         const cell = { x: left + column * size.width, y: top + row * size.height, ...size };
-        places.set(module.name, SEATS[block.kind](module, cell, letters));
+        places.set(module.name, { ...SEATS[block.kind](module, cell, letters), ...necks.get(module.name) });
       });
       top += rowsIn(block) * size.height;
     }
@@ -76,26 +83,41 @@ const rowsIn = (block) => Math.ceil(block.modules.length / block.across);
  * @param {SceneObject} module
  * @returns {Kind}
  */
-function kindOf({ shape, values }) {
+function kindOf(module) {
+  const { shape, values } = module;
+  if (isTube(module)) return "tube";
   if (shape === "line") return "tension" in values ? "wire" : "rod";
   return shape === "point" || shape === "volume" ? shape : "surface";
 }
 
+/** @param {Kind} kind */
+const isLong = (kind) => ["neck", "wire", "rod", "tube"].includes(kind);
+
 /**
  * Rooms have the right of a wide screen to themselves, and the bottom of a tall one. Without any, a set of strings has
- * the left of a wide one, with its bridge towards whatever else there is.
+ * the left of a wide one, with its bridge towards whatever else there is. A neck or a tube needs most of the width.
  * @param {SceneObject[]} modules
+ * @param {(module: SceneObject) => Kind} classify
  * @param {boolean} wide
  * @returns {{blocks: Block[], share: number}[]}
  */
-function arrange(modules, wide) {
+function arrange(modules, classify, wide) {
   const groups = /** @type {Kind[]} */ (Object.keys(ROWS))
-    .map((kind) => ({ kind, modules: modules.filter((module) => kindOf(module) === kind) }))
+    .map((kind) => ({ kind, modules: modules.filter((module) => classify(module) === kind) }))
     .filter((group) => group.modules.length > 0);
   const blocks = (/** @type {typeof groups} */ some, /** @type {boolean} */ roomy) =>
     some.map((group) => ({ ...group, across: across(group.kind, group.modules.length, roomy) }));
   const rooms = groups.filter(({ kind }) => kind === "volume");
   const solids = groups.filter(({ kind }) => kind !== "volume");
+  const [lines, bodies] = [true, false].map((wanted) => groups.filter(({ kind }) => isLong(kind) === wanted));
+  const hasInstrument = lines.some(({ kind }) => kind === "neck" || kind === "tube");
+  if (wide && hasInstrument && bodies.length > 0) {
+    const share = INSTRUMENT_SHARES[rooms.length > 0 ? "rooms" : "solids"];
+    return [
+      { blocks: blocks(lines, false), share },
+      { blocks: blocks(bodies, false), share: 1 - share },
+    ];
+  }
   if (rooms.length > 0 && solids.length > 0) {
     if (!wide) {
       const above = solids.flatMap((group) => blocks([group], group.kind === "surface"));
@@ -109,7 +131,7 @@ function arrange(modules, wide) {
   }
   const [first, ...rest] = groups;
   const split = wide && first?.modules.length >= 3 && first.kind !== "surface" && rest.some((g) => g.kind !== "point");
-  if (!split) return [{ blocks: blocks(groups, wide), share: 1 }];
+  if (!split || hasInstrument) return [{ blocks: blocks(groups, wide), share: 1 }];
   const share = rest.some(({ kind }) => kind === "surface") ? 0.56 : 0.62;
   return [
     { blocks: blocks([first], false), share },
@@ -124,6 +146,7 @@ function arrange(modules, wide) {
  * @param {boolean} roomy
  */
 function across(kind, count, roomy) {
+  if (kind === "neck" || kind === "tube") return 1;
   if (kind === "wire" || kind === "rod") return roomy && count > MOST_LINES_IN_A_COLUMN ? 2 : 1;
   const surfaces = roomy
     ? Math.min(5, Math.ceil(Math.sqrt(1.5 * count)))
@@ -139,13 +162,13 @@ function across(kind, count, roomy) {
  */
 function cellOf(block, index) {
   const rows = rowsIn(block);
-  if (block.kind === "wire" || block.kind === "rod") return [Math.floor(index / rows), index % rows];
+  if (isLong(block.kind)) return [Math.floor(index / rows), index % rows];
   const [column, row] = [index % block.across, Math.floor(index / block.across)];
   if (block.kind === "point") return [row % 2 ? block.across - 1 - column : column, row];
   return [column + (row === rows - 1 ? (rows * block.across - block.modules.length) / 2 : 0), row];
 }
 
-/** @type {(form: "wire" | "rod") => Seater} */
+/** @type {(form: "wire" | "rod" | "tube") => Seater} */
 const seatLine = (form) => (module, cell, letters) => {
   const gutter = clamp(24 + 9.5 * letters, 66, Math.max(66, 0.26 * cell.width));
   const y = cell.y + cell.height / 2;
@@ -164,8 +187,16 @@ const seatLine = (form) => (module, cell, letters) => {
 
 /** @type {Record<Kind, Seater>} */
 const SEATS = {
+  neck: seatLine("wire"),
   wire: seatLine("wire"),
   rod: seatLine("rod"),
+  tube(module, cell, letters) {
+    const height = clamp(0.5 * cell.height, 210, 260);
+    const bore = seatLine("tube")(module, { ...cell, height: cell.height - height - PADDING }, letters);
+    const keys = { x: cell.x + 4, y: cell.y + cell.height - height - 4, width: cell.width - 8, height };
+    // The name gives way to the lips.
+    return { ...bore, keys, label: bore.label && { ...bore.label, y: bore.label.y - 42 } };
+  },
   surface(module, cell) {
     const form = module.shape === "disc" ? "disc" : "rectangle";
     const aspect =

@@ -1,5 +1,7 @@
 // The last few pictures of each module that is moving.
 
+import { straighten } from "./straighten.js";
+
 /**
  * @typedef {object} Snapshot
  * @property {number} columns
@@ -28,6 +30,8 @@ const LEAST_LEVEL = 0.03;
 export class Motion {
   /** @type {Map<string, Trace>} */
   traces = new Map();
+  /** @type {Map<string, number>} Where each string that has a finger down is stopped. */
+  stops = new Map();
   #decoder = new TextDecoder();
 
   /**
@@ -45,7 +49,7 @@ export class Motion {
       const [columns, rows, peak] = [view.getUint8(at), view.getUint8(at + 1), view.getFloat32(at + 2, true)];
       const cells = new Int8Array(frame, at + 6, columns * rows);
       at += 6 + cells.length;
-      const snapshot = { columns, rows, peak, cells };
+      const snapshot = straighten({ columns, rows, peak, cells }, this.stops.get(name));
       changed = [see(name, snapshot), this.#add(name, snapshot), changed].includes(true);
     }
     return changed;

@@ -2,6 +2,7 @@
 // for screen readers. Only what is in view has them.
 
 import { formatNumber, noteName } from "../core/numbers.js";
+import { tubeOf } from "../core/tubes.js";
 import { make, setText } from "../ui/dom.js";
 import { moveHandle } from "./arranging.js";
 import { pointOn } from "./places.js";
@@ -17,10 +18,12 @@ const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], Arrow
 const NUDGE = 0.01;
 
 /**
- * A module's note, or a room's size.
+ * A module's note, a tube's length, or a room's size.
  * @param {Place} place
  */
-function captionOf({ form, module: { values } }) {
+function captionOf({ form, module }) {
+  const { values } = module;
+  if (form === "tube") return `${Number(tubeOf(module).length.toPrecision(3))} m`;
   if (form !== "volume") return noteName(Number(values.pitch));
   const sides = [values.length, values.width, values.height].map((side) => Number(Number(side).toPrecision(3)));
   return `${sides.map(formatNumber).join(" × ")} m`;
@@ -38,7 +41,7 @@ export function showOverlay(desk, stage, layer) {
   const body = (/** @type {string} */ name) => {
     const onclick = () => {
       const place = stage.places.get(name);
-      if (place) play(desk, stage, place, pointOn(place, 0.31, 0.42));
+      if (place) play(desk, stage, place, pointOn(place, place.neck ? (1 + place.neck.end) / 2 : 0.31, 0.42));
     };
     return make("button.body", { ariaLabel: `Play ${name}`, onclick });
   };

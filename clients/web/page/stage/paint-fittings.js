@@ -1,19 +1,15 @@
 // Connections, and the handles of pickups, players and inputs.
 
+import { isFingertip } from "./handles.js";
 import { paintAim } from "./paint-microphones.js";
+import { paintBow, paintFingertip, traceSign } from "./paint-players.js";
 import { INK, css, dim } from "./palette.js";
-import { circle, fill, stroke, trace } from "./pen.js";
+import { circle, fill, run, stroke, trace } from "./pen.js";
 import { distance } from "./places.js";
 
 /** @import { Handle } from "./handles.js" */
 /** @import { Pen } from "./pen.js" */
 /** @import { Point } from "./places.js" */
-
-/** @type {(pen: Pen, ...numbers: number[]) => void} Adds a run of x, y pairs to the path. */
-function run(pen, ...numbers) {
-  pen.moveTo(numbers[0], numbers[1]);
-  for (let index = 2; index < numbers.length; index += 2) pen.lineTo(numbers[index], numbers[index + 1]);
-}
 
 /**
  * Each connection's sign, along the x axis from −half to half.
@@ -77,15 +73,16 @@ export function paintTie(pen, { type, from, to, grounded, bright }) {
 /**
  * @param {Pen} pen
  * @param {Handle} handle
- * @param {{selected: boolean, movable: boolean}} state
+ * @param {{selected: boolean, movable: boolean, pressing: boolean}} state
  */
-export function paintHandle(pen, handle, { selected, movable }) {
+export function paintHandle(pen, handle, { selected, movable, pressing }) {
   const { object, radius, x, y } = handle;
   const inRoom = handle.place.form === "volume";
   if (handle.prefix) return paintEnd(pen, handle, selected, movable || inRoom);
+  if (isFingertip(handle)) return paintFingertip(pen, handle, { selected, pressing });
   const ink = object.class === "output" ? INK.output : object.class === "module" ? INK.player : INK.input;
 
-  if (object.type === "bow") paintBow(pen, handle);
+  if (object.type === "bow") paintBow(pen, handle, pressing);
   trace(pen, [handle.anchor, handle]);
   if (handle.place.form !== "point") stroke(pen, css(ink, 0.7), inRoom ? 1 : 1.5);
   if (inRoom && object.class === "output") paintAim(pen, handle, selected);
@@ -94,7 +91,7 @@ export function paintHandle(pen, handle, { selected, movable }) {
     fill(pen, css(ink, 0.28));
   }
   circle(pen, handle, radius);
-  fill(pen, dim(ink, 0.14));
+  fill(pen, dim(ink, pressing ? 0.45 : 0.14));
   stroke(pen, css(ink), 1.6);
 
   const size = 0.5 * radius;
@@ -110,13 +107,8 @@ export function paintHandle(pen, handle, { selected, movable }) {
     }
     const angle = 4.2 * ((channel % 1) - 0.5);
     run(pen, x, y, x + 1.3 * size * Math.sin(angle), y - 1.3 * size * Math.cos(angle));
-  } else if (object.type === "hammer") {
-    run(pen, x - size, y + size, x + 0.3 * size, y - 0.3 * size);
-    pen.moveTo(x + 0.85 * size, y - 0.4 * size);
-    pen.arc(x + 0.4 * size, y - 0.4 * size, 0.45 * size, 0, 2 * Math.PI);
   } else if (object.class === "module") {
-    run(pen, x - size, y + size, x + size, y - size);
-    pen.quadraticCurveTo(x - 0.7 * size, y - 0.7 * size, x - size, y + size);
+    traceSign(pen, handle);
   } else {
     run(pen, x, y - size, x, y + size);
     run(pen, x - 0.8 * size, y + 0.2 * size, x, y + size, x + 0.8 * size, y + 0.2 * size);
@@ -143,22 +135,4 @@ function paintEnd(pen, handle, selected, movable) {
   }
   circle(pen, handle, 4);
   fill(pen, css(selected ? INK.hot : INK.tie));
-}
-
-/**
- * The hair and the stick, across the bowed point.
- * @param {Pen} pen
- * @param {Handle} handle
- */
-function paintBow(pen, { anchor: { x, y }, object, place }) {
-  const length = Math.min(40, 1.1 * place.room);
-  const opacity = object.values.force === 0 ? 0.35 : 0.85;
-  pen.beginPath();
-  run(pen, x, y - length, x, y + length);
-  stroke(pen, css(INK.ivory, opacity), 2);
-  pen.beginPath();
-  run(pen, x, y - length, x + 8, y - length + 5);
-  pen.quadraticCurveTo(x + 4, y, x + 9, y + length);
-  pen.lineTo(x, y + length);
-  stroke(pen, css(INK.player, opacity), 1.6);
 }

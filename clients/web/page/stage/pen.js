@@ -1,6 +1,6 @@
 // Small strokes that the painters share.
 
-/** @import { Point } from "./places.js" */
+/** @import { Box, Point } from "./places.js" */
 /** @typedef {CanvasRenderingContext2D} Pen */
 
 /**
@@ -10,6 +10,29 @@
 export function trace(pen, points) {
   pen.beginPath();
   for (const { x, y } of points) pen.lineTo(x, y);
+}
+
+/** @type {(pen: Pen, ...numbers: number[]) => void} Adds a run of x, y pairs to the path. */
+export function run(pen, ...numbers) {
+  pen.moveTo(numbers[0], numbers[1]);
+  for (let index = 2; index < numbers.length; index += 2) pen.lineTo(numbers[index], numbers[index + 1]);
+}
+
+/**
+ * Safari 15 has no `roundRect`.
+ * @param {Pen} pen
+ * @param {Box} box
+ * @param {number} radius
+ */
+export function rounded(pen, { x, y, width, height }, radius) {
+  const [right, bottom, bend] = [x + width, y + height, Math.max(0, Math.min(radius, width / 2, height / 2))];
+  pen.beginPath();
+  pen.moveTo(x + bend, y);
+  pen.arcTo(right, y, right, bottom, bend);
+  pen.arcTo(right, bottom, x, bottom, bend);
+  pen.arcTo(x, bottom, x, y, bend);
+  pen.arcTo(x, y, right, y, bend);
+  pen.closePath();
 }
 
 /**

@@ -2,6 +2,7 @@
 
 import { clamp } from "../core/numbers.js";
 
+/** @import { Barrier, Neck } from "../core/necks.js" */
 /** @import { SceneObject } from "../core/types.js" */
 /** @typedef {{x: number, y: number}} Point */
 /** @typedef {{x: number, y: number, width: number, height: number}} Box */
@@ -10,8 +11,11 @@ import { clamp } from "../core/numbers.js";
  * A module on the stage. The box of a line has no height.
  * @typedef {object} Seat
  * @property {SceneObject} module
- * @property {"wire" | "rod" | "rectangle" | "disc" | "volume" | "point"} form
- * @property {number} room Half the height of its row.
+ * @property {"wire" | "rod" | "tube" | "rectangle" | "disc" | "volume" | "point"} form
+ * @property {number} room Half the height of its row, or of the part that a tube is drawn in.
+ * @property {Neck} [neck]
+ * @property {Barrier[]} [barriers]
+ * @property {Box} [keys] Where a tube is played.
  * @property {Box & {side: "left" | "above" | "below" | "right"}} [label]
  * @typedef {Box & Seat} Place
  */
@@ -22,7 +26,7 @@ const MOST_REACH = 40;
 const FINGER = 14;
 
 /** @param {Place} place */
-export const isLine = ({ form }) => form === "wire" || form === "rod";
+export const isLine = ({ form }) => form === "wire" || form === "rod" || form === "tube";
 
 /** @param {Place} place */
 export const isSurface = ({ form }) => form === "rectangle" || form === "disc";
@@ -34,7 +38,7 @@ export const distance = (a, b) => Math.hypot(a.x - b.x, a.y - b.y);
  * How far from a line a finger still touches it.
  * @param {Place} place
  */
-export const reachOf = (place) => Math.min(place.room, MOST_REACH);
+export const reachOf = (place) => (place.neck ? place.room : Math.min(place.room, MOST_REACH));
 
 /**
  * Where a point of a module is on the stage.

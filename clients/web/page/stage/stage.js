@@ -8,12 +8,16 @@ import { layOut } from "./layout.js";
 import { Motion } from "./motion.js";
 import { paintHandle, paintTie } from "./paint-fittings.js";
 import { paintPoint, paintRod, paintWire } from "./paint-lines.js";
+import { paintNecks } from "./paint-necks.js";
 import { paintEmbed, paintRoom } from "./paint-rooms.js";
 import { paintSurface } from "./paint-surfaces.js";
+import { paintTube } from "./paint-tubes.js";
 import { INK, css } from "./palette.js";
 import { circle, fill, stroke } from "./pen.js";
 import { isLine, pointOn } from "./places.js";
+import { Pressing } from "./pressing.js";
 import { Solids } from "./solids.js";
+import { findStops } from "./straighten.js";
 
 /** @import { Desk } from "../core/desk.js" */
 /** @import { Stroke } from "../core/types.js" */
@@ -21,7 +25,14 @@ import { Solids } from "./solids.js";
 /** @import { Pen } from "./pen.js" */
 /** @import { Box, Place, Point } from "./places.js" */
 
-const PAINTERS = { wire: paintWire, rod: paintRod, rectangle: paintSurface, disc: paintSurface, point: paintPoint };
+const PAINTERS = {
+  wire: paintWire,
+  rod: paintRod,
+  tube: paintTube,
+  rectangle: paintSurface,
+  disc: paintSurface,
+  point: paintPoint,
+};
 const RIPPLE_MS = 380;
 const RAIL_WIDTH = 30;
 /** How far outside its box a module may draw. */
@@ -61,6 +72,7 @@ export class Stage {
   constructor(desk, canvas) {
     this.#desk = desk;
     this.canvas = canvas;
+    this.pressing = new Pressing(this.#motion);
     // Drawn at once, or the old picture would be stretched for a frame.
     new ResizeObserver(() => {
       this.#stale = true;
@@ -72,6 +84,7 @@ export class Stage {
     });
     desk.selection.on(this.redraw);
     desk.link.picture.on((frame) => {
+      this.pressing.update();
       if (this.#motion.read(frame, (name, snapshot) => this.#solids.see(name, snapshot))) this.redraw();
     });
     desk.link.changed.on(() => {
@@ -97,8 +110,8 @@ export class Stage {
   }
 
   /** @param {Pick<Box, "y" | "height">} box */
-  shows({ y, height }) {
-    return y + height + OVERHANG > this.scroll && y - OVERHANG < this.scroll + this.viewHeight;
+  shows({ y, height }, overhang = OVERHANG) {
+    return y + height + overhang > this.scroll && y - overhang < this.scroll + this.viewHeight;
   }
 
   /**
@@ -130,6 +143,7 @@ export class Stage {
     [this.height, this.viewHeight] = [layout.height, height];
     this.scroll = clamp(this.scroll, 0, Math.max(0, this.height - height));
     for (const name of this.#motion.traces.keys()) if (!this.places.has(name)) this.#motion.traces.delete(name);
+    this.#motion.stops = findStops(handles);
     this.#solids.keep((name) => this.places.has(name));
     this.#stale = false;
     this.moved.emit();
@@ -142,7 +156,8 @@ export class Stage {
     pen.translate(0, -this.scroll);
     Object.assign(pen, { lineCap: "round", lineJoin: "round", textAlign: "center", textBaseline: "middle" });
 
-    const shown = [...this.places.values()].filter((place) => this.shows(place));
+    paintNecks(pen, [...this.places.values()], selected);
+    const shown = [...this.places.values()].filter((place) => this.shows(place, place.keys && place.room));
     const paint = (/** @type {Place} */ place) => {
       const motion = this.#motion.traces.get(place.module.name);
       if (place.form === "volume") paintRoom(pen, place, motion, this.#solids.of(place.module.name));
@@ -161,7 +176,8 @@ export class Stage {
     shown.filter(({ form }) => form === "point").forEach(paint);
     this.#paintMarks(pen);
     for (const handle of this.handles.filter(({ y }) => this.shows({ y, height: 0 }))) {
-      paintHandle(pen, handle, { selected: handle.object.name === selected, movable: tool === "edit" });
+      const pressing = this.pressing.has(handle.object);
+      paintHandle(pen, handle, { selected: handle.object.name === selected, movable: tool === "edit", pressing });
     }
     this.sketches.forEach((sketch) => sketch(pen));
     this.#paintRipples(pen);

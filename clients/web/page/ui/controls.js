@@ -97,7 +97,7 @@ function wordOrNumbers(label, key, { set, glide }) {
  * Numbers, or else the text as it is, for the server to explain.
  * @param {string} text
  */
-function parseList(text) {
+export function parseList(text) {
   const numbers = text.split(/[\s,]+/).map(Number);
   return numbers.every(Number.isFinite) ? numbers : text;
 }

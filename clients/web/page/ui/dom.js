@@ -47,6 +47,12 @@ export function setPressed(button, pressed) {
 }
 
 /**
+ * Whether a key press is someone's typing.
+ * @param {EventTarget | null} target
+ */
+export const isTyping = (target) => target instanceof HTMLInputElement || target instanceof HTMLTextAreaElement;
+
+/**
  * Returns a function that fills a container, but only when what it is built from has changed. So a button is not
  * replaced under a finger.
  * @param {HTMLElement} container
@@ -115,6 +121,31 @@ export function followPointers(element, land) {
   element.addEventListener("pointerup", (event) => lift(event.pointerId, false));
   element.addEventListener("pointercancel", (event) => lift(event.pointerId, true));
   element.addEventListener("lostpointercapture", (event) => event.target === element && lift(event.pointerId, true));
+}
+
+/** @typedef {{clientX: number, clientY: number}} Spot */
+
+/**
+ * As `followPointers`. Holding Enter or Space on a button is also a finger, in its middle.
+ * @param {HTMLElement} element
+ * @param {(start: Spot) => {move: (spot: Spot) => void, lift: () => void}} land
+ */
+export function followHolds(element, land) {
+  followPointers(element, land);
+  /** @type {{lift: () => void} | undefined} */
+  let held;
+  const lift = () => {
+    held?.lift();
+    held = undefined;
+  };
+  const holds = (/** @type {KeyboardEvent} */ { key }) => key === "Enter" || key === " ";
+  element.addEventListener("keydown", (event) => {
+    if (!holds(event) || event.repeat || held) return;
+    const { left, top, width, height } = /** @type {Element} */ (event.target).getBoundingClientRect();
+    held = land({ clientX: left + width / 2, clientY: top + height / 2 });
+  });
+  element.addEventListener("keyup", (event) => holds(event) && lift());
+  element.addEventListener("focusout", lift);
 }
 
 /** More than this costs much and shows little. */

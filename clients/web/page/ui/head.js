@@ -1,6 +1,6 @@
 // The top of the page: meters, load, Listen and panic.
 
-import { make, onPress, setPressed, setText } from "./dom.js";
+import { isTyping, make, onPress, setPressed, setText } from "./dom.js";
 import { icon } from "./icons.js";
 import { showMeters } from "./meters.js";
 
@@ -23,7 +23,7 @@ export function showHead(desk, listener, head) {
     desk.panic(),
   );
   addEventListener("keydown", ({ key, target }) => {
-    if (key === "Escape" && !(target instanceof HTMLInputElement)) desk.panic();
+    if (key === "Escape" && !isTyping(target)) desk.panic();
   });
 
   const name = make("span.server");

@@ -1,7 +1,10 @@
 // What a finger does on the stage: the row of tools, their strength, and a line on how to use the one in hand.
 
 import { standsAlone } from "../core/edits.js";
-import { make, onPress, setPressed } from "./dom.js";
+import { findNecks } from "../core/necks.js";
+import { oncePerFrame } from "../core/signal.js";
+import { isTube } from "../core/tubes.js";
+import { isTyping, make, onPress, setPressed, setText } from "./dom.js";
 import { Fader } from "./fader.js";
 import { hueOf, icon } from "./icons.js";
 
@@ -31,16 +34,21 @@ export function showTools(desk, dock, hint, changed) {
     onPress(make("button", { title: `${label} (${index + 1})` }, icon(tool), label), () => take(tool)),
   );
 
+  const line = make("p");
+  const advise = () => setText(line, adviceFor(desk));
+  desk.scene.changed.on(oncePerFrame(advise));
+
   const take = (/** @type {string} */ tool) => {
     desk.tool = document.body.dataset.tool = tool;
     TOOLS.forEach(([other, , text], index) => {
       setPressed(buttons[index], other === tool);
-      if (other === tool) hint.replaceChildren(...(text ? [make("p", {}, text)] : fittings(desk)));
+      if (other === tool) hint.replaceChildren(...(text ? [line] : fittings(desk)));
     });
+    advise();
     changed();
   };
   addEventListener("keydown", ({ key, target, ctrlKey, metaKey, altKey }) => {
-    const typing = target instanceof HTMLInputElement || target instanceof HTMLSelectElement;
+    const typing = isTyping(target) || target instanceof HTMLSelectElement;
     const tool = TOOLS[Number(key) - 1]?.[0];
     if (tool && !typing && !ctrlKey && !metaKey && !altKey) take(tool);
   });
@@ -50,6 +58,20 @@ export function showTools(desk, dock, hint, changed) {
   const force = new Fader("Force", FORCE, (amp) => (desk.amp = amp));
   force.show(desk.amp);
   dock.append(make("nav.tools", { ariaLabel: "Tools" }, ...buttons), force.element);
+}
+
+/**
+ * How to use the tool in hand, and to play the instruments that are there.
+ * @param {Desk} desk
+ */
+function adviceFor({ tool, scene }) {
+  const usual = TOOLS.find(([name]) => name === tool)?.[2] ?? "";
+  if (!["strike", "pluck", "bow"].includes(tool)) return usual;
+  if ([...findNecks(scene.all()).values()].some(({ neck }) => neck)) {
+    return `Hold the fingerboard to stop a string. Past its end, ${usual[0].toLowerCase()}${usual.slice(1)}`;
+  }
+  const blowing = "Hold a note to blow, and higher up is harder. Draw back on a valve to half press it.";
+  return scene.modules().some(isTube) ? blowing : usual;
 }
 
 /**
