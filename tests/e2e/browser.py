@@ -125,6 +125,11 @@ class Screen:
     def up(self):
         self._touch("touchEnd", [])
 
+    def lift(self, index, point):
+        """Lifts one of several fingers."""
+        finger = {"x": point[0], "y": point[1], "id": index}
+        self.devtools.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": [finger]})
+
     def tap(self, *points):
         self.down(*points)
         self.up()

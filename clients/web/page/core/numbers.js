@@ -31,13 +31,13 @@ export function positionOf(key, value) {
 }
 
 /**
- * Four figures, in a form that can be typed back.
+ * About four figures, in a form that fits beside a fader and can be typed back.
  * @param {number} value
  */
 export function formatNumber(value) {
   const size = Math.abs(value);
   if (size !== 0 && (size < 1e-3 || size >= 1e5)) return value.toExponential(2).replace(/\.?0*e\+?/, "e");
-  return String(Number(value.toPrecision(size >= 1e4 ? 5 : 4)));
+  return String(Number(value.toPrecision(size >= 1e4 ? 5 : size < 0.01 ? 3 : 4)));
 }
 
 /**

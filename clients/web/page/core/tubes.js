@@ -26,9 +26,10 @@ const WALL_DRAG = 1.045 * Math.sqrt(1.51e-5);
 /** In a cone, the radii of neighbouring cylinders differ by about this share. */
 const STEP = 0.06;
 const HALVINGS = 16;
-/** Lips sound above the resonance by this ratio. Over valves they bend so many cents to be in tune. */
-const LIPPING = 1.02;
-const MOST_BEND = 35;
+/** Lips sound above the resonance by this ratio, as on the server. */
+const LIPPING = 1.007;
+/** Over valves they bend up to so many cents to be in tune. Aimed as low as the resonance, they would crack. */
+const MOST_BEND = { down: 8, up: 25 };
 
 /** @param {SceneObject | undefined} module */
 export const isTube = (module) => Array.isArray(module?.values.bore);
@@ -128,8 +129,9 @@ export function lippedNotes(tube, numbers) {
   const isFingered = tube.valves.length > 0 && tube.valves.every(({ depth }) => depth === 0 || depth === 1);
   return resonances(tube, numbers).map((resonance) => {
     const natural = LIPPING * resonance;
-    const bend = Math.abs(1200 * Math.log2(tempered(natural) / natural));
-    return Number((isFingered && bend <= MOST_BEND ? tempered(natural) : natural).toPrecision(6));
+    const bend = 1200 * Math.log2(tempered(natural) / natural);
+    const isBent = isFingered && bend >= -MOST_BEND.down && bend <= MOST_BEND.up;
+    return Number((isBent ? tempered(natural) : natural).toPrecision(6));
   });
 }
 

@@ -73,7 +73,7 @@ function paintBore(pen, { tube, place, scale, girth }, motion) {
  */
 function pipe(pen, width, open, heat) {
   stroke(pen, dim(BRASS, 0.42 + 0.53 * open), width + 3);
-  stroke(pen, dim(mix(BRASS, INK.glow, heat * open), 0.1 + open * (0.24 + 0.6 * heat)), width);
+  stroke(pen, dim(mix(BRASS, INK.glow, heat * open), 0.1 + open * (0.24 + 0.3 * heat)), width);
 }
 
 /**

@@ -11,8 +11,8 @@ import { Breath } from "./blowing.js";
 
 /** The resonances that lips are offered. The first is out of tune on any brass. */
 const PARTIALS = [2, 3, 4, 5, 6, 7, 8];
-/** A mouth's own pressure is scaled so at the bottom of the pad and at the top. A reed speaks over a narrower range. */
-const DYNAMICS = { lips: [0.4, 2.5], reed: [0.8, 1.8] };
+/** The top of the pad blows this many times as hard as its middle, and the bottom as many times softer. */
+const DYNAMICS = 2;
 /** A valve stays down for so many pixels of a finger's way back, and is up after so many more. */
 const VALVE_SLACK = 14;
 const VALVE_TRAVEL = 64;
@@ -40,8 +40,7 @@ export function breathPad(desk, name) {
     [...element.children].forEach((key, index) => setPressed(key, index === column));
     if (!touch) return breath.stop();
     element.style.setProperty("--depth", touch.up.toFixed(3));
-    const [soft, hard] = notes[column] ? DYNAMICS.lips : DYNAMICS.reed;
-    breath.blow(notes[column], Number((desk.amp * soft * (hard / soft) ** touch.up).toFixed(2)));
+    breath.blow(notes[column], Number((desk.amp * DYNAMICS ** (2 * touch.up - 1)).toFixed(2)));
   };
   followHolds(element, (start) => {
     const touch = { across: 0, up: 0 };
