@@ -27,9 +27,9 @@ const WALL_DRAG = 1.045 * Math.sqrt(1.51e-5);
 const STEP = 0.06;
 const HALVINGS = 16;
 /** Lips sound above the resonance by this ratio, as on the server. */
-const LIPPING = 1.007;
+const LIPPING = 1.012;
 /** Over valves they bend up to so many cents to be in tune. Aimed as low as the resonance, they would crack. */
-const MOST_BEND = { down: 8, up: 25 };
+const MOST_BEND = { down: 16, up: 25 };
 
 /** @param {SceneObject | undefined} module */
 export const isTube = (module) => Array.isArray(module?.values.bore);
