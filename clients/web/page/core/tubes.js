@@ -4,7 +4,7 @@
 // wavenumber times the length, and where the area S changes, tan θ / S is kept. The nth resonance is where θ reaches
 // (n − ½)π at the closed end. θ rises with frequency, so halving an interval finds it.
 
-import { rowsOf, tempered } from "./numbers.js";
+import { clamp, rowsOf, tempered } from "./numbers.js";
 
 /** @import { SceneObject } from "./types.js" */
 
@@ -28,7 +28,7 @@ const STEP = 0.06;
 const HALVINGS = 16;
 /** Lips sound above the resonance by this ratio, as on the server. */
 const LIPPING = 1.012;
-/** Over valves they bend up to so many cents to be in tune. Aimed as low as the resonance, they would crack. */
+/** Over valves they bend up to so many cents towards a note. Aimed as low as the resonance, they would crack. */
 const MOST_BEND = { down: 16, up: 25 };
 
 /** @param {SceneObject | undefined} module */
@@ -129,9 +129,8 @@ export function lippedNotes(tube, numbers) {
   const isFingered = tube.valves.length > 0 && tube.valves.every(({ depth }) => depth === 0 || depth === 1);
   return resonances(tube, numbers).map((resonance) => {
     const natural = LIPPING * resonance;
-    const bend = 1200 * Math.log2(tempered(natural) / natural);
-    const isBent = isFingered && bend >= -MOST_BEND.down && bend <= MOST_BEND.up;
-    return Number((isBent ? tempered(natural) : natural).toPrecision(6));
+    const bend = isFingered ? clamp(1200 * Math.log2(tempered(natural) / natural), -MOST_BEND.down, MOST_BEND.up) : 0;
+    return Number((natural * 2 ** (bend / 1200)).toPrecision(6));
   });
 }
 
