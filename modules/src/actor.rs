@@ -16,12 +16,36 @@ pub type Point = [f64; 3];
 pub struct Loads<'a> {
     pub sites: &'a [Site],
     pub forces: &'a [f64],
+    pub stops: &'a [Stop],
+}
+
+/// A rider's last forces on a string, in each plane.
+#[derive(Clone, Copy, Debug)]
+pub struct Stop {
+    pub(crate) x: f32,
+    pub(crate) forces: [f64; 2],
+}
+
+/// The joules that something lost and was supplied.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Balance {
+    pub lost: f64,
+    pub supplied: f64,
+    /// What it gained beyond that, from a force that had to be found before the others were known. The engine keeps a
+    /// ledger of this, and takes it back.
+    pub unpaid: f64,
 }
 
 impl Loads<'_> {
     /// What to multiply an actor's motion by when its mass changes.
     pub(crate) fn gain(&self, old_mass: f64, new_mass: f64) -> f64 {
-        if self.sites.is_empty() { 1.0 } else { (old_mass / new_mass).min(1.0).sqrt() }
+        if self.sites.is_empty() && self.stops.is_empty() { 1.0 } else { (old_mass / new_mass).min(1.0).sqrt() }
+    }
+
+    /// Each place along a line, and its force in one plane.
+    pub(crate) fn in_plane(&self, plane: usize) -> impl Iterator<Item = (f32, f64)> + Clone {
+        let ports = self.sites.iter().zip(self.forces).map(move |(site, force)| (site.x, force * site.share_in(plane)));
+        ports.chain(self.stops.iter().map(move |stop| (stop.x, stop.forces[plane])))
     }
 }
 
@@ -30,6 +54,12 @@ impl Loads<'_> {
 pub enum Quantity {
     Velocity,
     Displacement,
+}
+
+impl Quantity {
+    /// In a tube a force is a flow, so what it works against is the pressure. Its other reading is the air's velocity.
+    pub const PRESSURE: Self = Self::Velocity;
+    pub const AIR_VELOCITY: Self = Self::Displacement;
 }
 
 /// A sounding module. Every method runs on the audio thread, so none allocates or panics.
@@ -41,6 +71,16 @@ pub trait Actor: Any + Send {
 
     /// Takes one tick with no force, and writes how far each site advanced.
     fn step(&mut self, sites: &[Site], advances: &mut [f64]);
+
+    /// If not, [`Self::conclude`] ends each of its steps.
+    fn is_linear(&self) -> bool {
+        true
+    }
+
+    /// Follows a step's last push. What its losses took is still for [`Self::dissipated`] to say.
+    fn conclude(&mut self) -> Balance {
+        Balance::default()
+    }
 
     /// [`Self::step`] on several threads, with the same result to the last bit.
     fn step_shared(&mut self, sites: &[Site], advances: &mut [f64], _crew: &dyn Crew) {
@@ -80,6 +120,11 @@ pub trait Actor: Any + Send {
     /// The displacement in metres, or the velocity over the last step in m/s.
     fn read(&self, site: &Site, quantity: Quantity) -> f64;
 
+    /// That, with any motion that a pickup hears and a force cannot push on.
+    fn hear(&self, site: &Site, quantity: Quantity) -> f64 {
+        self.read(site, quantity)
+    }
+
     /// The part of a reading that is the whole body drifting, which makes no sound.
     fn drift(&self, _site: &Site, _quantity: Quantity) -> f64 {
         0.0
@@ -96,6 +141,11 @@ pub trait Actor: Any + Send {
 
     /// The reading that fills a channel at a gain of 0 dB.
     fn full_scale(&self, quantity: Quantity) -> f64;
+
+    /// That, for a module whose parts differ greatly in loudness.
+    fn full_scale_at(&self, _site: &Site, quantity: Quantity) -> f64 {
+        self.full_scale(quantity)
+    }
 
     /// The strike or pluck that would peak near a quarter of full scale with these knobs.
     fn excitation(&self, knobs: &Values, gesture: Gesture) -> Excitation;
@@ -119,6 +169,11 @@ pub trait Actor: Any + Send {
     /// Multiplies the whole motion by `gain`.
     fn scale(&mut self, gain: f64);
 
+    /// Multiplies [`Self::kinetic`] by the square of `gain`. What can be held bent stays so.
+    fn brake(&mut self, gain: f64) {
+        self.scale(gain);
+    }
+
     /// Comes to rest, whatever its state held.
     fn reset(&mut self);
 
@@ -127,6 +182,11 @@ pub trait Actor: Any + Send {
 
     /// Stored energy in joules.
     fn energy(&self) -> f64;
+
+    /// The part of that which [`Self::brake`] acts on.
+    fn kinetic(&self) -> f64 {
+        self.energy()
+    }
 
     /// Joules that its losses took in the last tick. Only a metered actor knows.
     fn dissipated(&self) -> f64;

@@ -12,7 +12,7 @@ use std::sync::OnceLock;
 
 use thrum_protocol::{Error, Key, Params, Schema, Setting};
 
-use crate::line::{End, FEWEST_CELLS, Grid, Kind, LineDesign, Mode, Shape, Touch, lowest_mode};
+use crate::line::{Build, End, FEWEST_CELLS, Grid, Kind, LineDesign, Mode, Shape, Touch, lowest_mode};
 use crate::material::{self, Material};
 use crate::rate::RATE;
 use crate::{Design, Gesture, ModuleType, Setup, loss};
@@ -93,8 +93,10 @@ fn design(params: &Params, setup: &Setup) -> Result<Box<dyn Design>, Error> {
     let mut derived = vec![Setting::new("pitch", pitch), Setting::new("length", length)];
     derived.extend(material.settings());
     // The pitch alone fixes κ/L².
-    let shape = Shape { pitch, stiffness: 0.0, mass: material.rod_mass(radius, length), t60, t60_high };
-    LineDesign::boxed(&BAR, shape, support.ends, support.touch, derived, setup).map_err(|error| {
+    let shape =
+        Shape { pitch, stiffness: 0.0, mass: material.rod_mass(radius, length), t60, t60_high, ..Shape::default() };
+    let build = Build { ends: support.ends, planes: 1, is_longitudinal: false };
+    LineDesign::boxed(&BAR, shape, build, support.touch, derived, setup).map_err(|error| {
         match params.optional("length") {
             Some(length) => error.about(format_args!("with length {length}")),
             None => error,

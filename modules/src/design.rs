@@ -3,7 +3,8 @@
 use fearless_simd::Level;
 use thrum_protocol::{Error, Params, Schema, Setting};
 
-use crate::{Body, Bowing, Excitation, Gesture, Knobs, Point, Rate, RoomDesign, simd};
+use crate::line::figure;
+use crate::{Body, Bowing, Excitation, Gesture, Knobs, Point, Rate, RoomDesign, TubeDesign, simd};
 
 /// The most memory that a scene's objects may take together.
 pub const MOST_BYTES: usize = 4 << 30;
@@ -62,6 +63,29 @@ pub enum Outline {
     Volume,
 }
 
+/// What fingers, frets and bows need to know of a string with held ends.
+#[derive(Clone, Copy, Debug)]
+pub struct CordDesign {
+    pub pitch: f64,
+    pub(crate) planes: usize,
+    /// The metres by which frets must clear its middle for its default pluck, and the newtons that would bend it so far.
+    pub(crate) action: f64,
+    pub(crate) resistance: f64,
+}
+
+impl CordDesign {
+    /// The x at which to stop it for a pitch. Within a few cents of its own, that is 0.
+    pub fn stop_for(&self, pitch: f64) -> Result<f64, Error> {
+        match 1.0 - self.pitch / pitch {
+            x if x.abs() < 0.003 => Ok(0.0),
+            x if x > 0.0 => Ok(x),
+            _ => {
+                Err(Error::new(format!("pitch {} is below the open string's {} Hz", figure(pitch), figure(self.pitch))))
+            }
+        }
+    }
+}
+
 /// A module that is known to be possible.
 pub trait Design: Send + Sync {
     fn knobs(&self) -> Knobs;
@@ -85,6 +109,19 @@ pub trait Design: Send + Sync {
 
     /// Itself, if it is a room. Then every force is a flow, in m³/s.
     fn air(&self) -> Option<&RoomDesign> {
+        None
+    }
+
+    /// Itself, if it is a tube. Then too every force is a flow.
+    fn tube(&self) -> Option<&TubeDesign> {
+        None
+    }
+
+    fn is_air(&self) -> bool {
+        self.air().is_some() || self.tube().is_some()
+    }
+
+    fn cord(&self) -> Option<CordDesign> {
         None
     }
 

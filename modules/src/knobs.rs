@@ -3,7 +3,7 @@
 use thrum_protocol::{Key, Params};
 
 /// The most knobs that an object has.
-pub const KNOBS: usize = 10;
+pub const KNOBS: usize = 20;
 
 pub type Values = [f64; KNOBS];
 

@@ -21,24 +21,28 @@ mod plate;
 mod player;
 mod rate;
 mod registry;
+mod rider;
 mod room;
 mod simd;
 mod site;
 mod string;
 mod surface;
 mod term;
+mod tube;
 
-pub use actor::{Actor, Loads, Point, Quantity};
+pub use actor::{Actor, Balance, Loads, Point, Quantity, Stop};
 pub use body::Body;
 pub use connection::{ConnectionType, Joint, Law, Network, Relay, Steering};
 pub use crew::{Chore, Crew, MOST_CHORES};
-pub use design::{Design, MOST_BYTES, ModuleType, Outline, Setup};
+pub use design::{CordDesign, Design, MOST_BYTES, ModuleType, Outline, Setup};
 pub use excitation::{Excitation, Gesture};
 pub use knobs::{Curve, KNOBS, Knobs, Values};
 pub use player::bow::Bowing;
-pub use player::{PlayerType, Tool};
+pub use player::{Bidding, Implement, PlayerType, Target, Tool};
 pub use rate::Rate;
 pub use registry::{CONNECTION_TYPES, MODULE_TYPES, PLAYER_TYPES};
+pub use rider::frets::fret_places;
+pub use rider::{Fingerboard, Neck, Rider, Tending};
 pub use room::{
     AirChart, EMBED, EmbedChart, Embedding, Immersion, Microphone, Pattern, Probe, Queue, Room, RoomDesign, Shell,
     Triangle,
@@ -47,3 +51,4 @@ pub use simd::instruction_set;
 pub use site::{Site, cubic_weights};
 pub use surface::{Patch, Sheet, SheetChart};
 pub use term::Term;
+pub use tube::{Fingering, TubeDesign};

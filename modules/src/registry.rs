@@ -1,11 +1,15 @@
 //! Every type of module, player and connection that can be made.
 
-use crate::player::{bow, hammer};
-use crate::{ConnectionType, ModuleType, PlayerType, bar, connection::types, mass, membrane, plate, room, string};
+use crate::player::{bow, finger, hammer, wind};
+use crate::rider::frets;
+use crate::{
+    ConnectionType, ModuleType, PlayerType, bar, connection::types, mass, membrane, plate, room, string, tube,
+};
 
 pub static MODULE_TYPES: &[&ModuleType] =
-    &[&string::TYPE, &bar::TYPE, &mass::TYPE, &plate::TYPE, &membrane::TYPE, &room::TYPE];
+    &[&string::TYPE, &bar::TYPE, &mass::TYPE, &plate::TYPE, &membrane::TYPE, &room::TYPE, &tube::TYPE];
 
-pub static PLAYER_TYPES: &[&PlayerType] = &[&bow::TYPE, &hammer::TYPE];
+pub static PLAYER_TYPES: &[&PlayerType] =
+    &[&bow::TYPE, &hammer::TYPE, &finger::TYPE, &frets::TYPE, &wind::LIPS, &wind::REED];
 
 pub static CONNECTION_TYPES: &[&ConnectionType] = &[&types::SPRING, &types::RATTLE, &types::CONTACT, &types::RIGID];

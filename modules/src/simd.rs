@@ -41,10 +41,21 @@ pub trait Real: SimdFloatElement + From<f32> + Into<f64> + Send + Sync + 'static
     /// The nearest that is no greater.
     fn at_most(value: f64) -> Self;
     fn fused_mul_add(self, a: Self, b: Self) -> Self;
+    fn numbers(row: &mut [Self]) -> Numbers<'_>;
+}
+
+/// A row of either precision, for code that is not worth compiling for each.
+pub enum Numbers<'a> {
+    Single(&'a mut [f32]),
+    Double(&'a mut [f64]),
 }
 
 impl Real for f32 {
     type Four<S: Simd> = f32x4<S>;
+
+    fn numbers(row: &mut [Self]) -> Numbers<'_> {
+        Numbers::Single(row)
+    }
 
     #[inline(always)]
     fn fused_mul_add(self, a: Self, b: Self) -> Self {
@@ -63,6 +74,10 @@ impl Real for f32 {
 
 impl Real for f64 {
     type Four<S: Simd> = f64x4<S>;
+
+    fn numbers(row: &mut [Self]) -> Numbers<'_> {
+        Numbers::Double(row)
+    }
 
     #[inline(always)]
     fn fused_mul_add(self, a: Self, b: Self) -> Self {
@@ -122,6 +137,23 @@ pub(crate) type Paged<R> = ABox<[R], ConstAlign<4096>>;
 
 pub(crate) fn paged_zeros<R: Real>(len: usize) -> Paged<R> {
     AVec::from_iter(4096, std::iter::repeat_n(R::default(), len)).into_boxed_slice()
+}
+
+/// The vector that starts at this place in a row.
+#[inline(always)]
+pub(crate) fn load<S: Simd, R: Real>(simd: S, row: &[R], at: usize) -> R::Native<S> {
+    R::Native::<S>::from_slice(simd, &row[at..][..R::Native::<S>::LEN])
+}
+
+/// The dot product over the length of the shorter, in whole vectors.
+#[inline(always)]
+pub(crate) fn dot<S: Simd, R: Real>(simd: S, a: &[R], b: &[R]) -> f64 {
+    let width = R::Native::<S>::LEN;
+    let mut sum = R::Native::<S>::splat(simd, R::default());
+    for (a, b) in a.chunks_exact(width).zip(b.chunks_exact(width)) {
+        sum = R::Native::<S>::from_slice(simd, a).mul_add(R::Native::<S>::from_slice(simd, b), sum);
+    }
+    sum.reduce_sum().into()
 }
 
 /// `base` to the power `exponent`, within about 1e-5. The base is positive and the result within

@@ -1,5 +1,5 @@
 //! A point on a grid. On a line it is four nodes and their weights, and on a surface a [`Footprint`]
-//! packed into the same 32 bytes.
+//! packed into the same bytes.
 //!
 //! Reading and pushing sites is a third of the work in a network of strings, so one bounds check here
 //! stands for all four nodes.
@@ -18,6 +18,8 @@ pub struct Site {
     /// The first node.
     pub(crate) node: u16,
     pub(crate) x: f32,
+    /// On a string: how much of it is in each plane, and its z, in 65,535ths.
+    facing: [u16; 3],
 }
 
 /// The cubic Lagrange weights of four evenly spaced values, for a place so many steps past the first.
@@ -59,7 +61,45 @@ impl Site {
 
     pub(crate) fn new(x: f64, node: usize, weights: [f32; 4], slot: impl Fn(usize) -> usize) -> Self {
         let slots = [0, 1, 2, 3].map(|offset| slot(node + offset) as u16);
-        Self { weights, slots, reach: slots.into_iter().fold(0, u16::max), node: node as u16, x: x as f32 }
+        Self {
+            weights,
+            slots,
+            reach: slots.into_iter().fold(0, u16::max),
+            node: node as u16,
+            x: x as f32,
+            facing: [u16::MAX, 0, 0],
+        }
+    }
+
+    pub(crate) fn facing(self, shares: [f64; 3]) -> Self {
+        Self { facing: shares.map(|share| (share * f64::from(u16::MAX)).round() as u16), ..self }
+    }
+
+    #[inline(always)]
+    pub(crate) fn share_in(&self, plane: usize) -> f64 {
+        f64::from(self.facing[plane]) * (1.0 / f64::from(u16::MAX))
+    }
+
+    /// Whether two on one line have a node in common.
+    #[inline(always)]
+    pub(crate) fn meets(&self, other: &Self) -> bool {
+        self.node.abs_diff(other.node) < 4
+    }
+
+    /// The sum of the products of their weights there.
+    #[inline]
+    pub(crate) fn overlap(&self, other: &Self) -> f64 {
+        let (low, high) = if self.node <= other.node { (self, other) } else { (other, self) };
+        let shared = low.weights.get(usize::from(high.node - low.node)..).unwrap_or_default();
+        shared.iter().zip(high.weights).map(|(&a, b)| f64::from(a) * f64::from(b)).sum()
+    }
+
+    /// The value here of a field whose nodes are in order.
+    #[inline(always)]
+    pub(crate) fn read_nodes(&self, field: &[f64]) -> f64 {
+        let [a, b, c, d] = self.weights.map(f64::from);
+        let nodes = field.get(usize::from(self.node)..).and_then(<[f64]>::first_chunk);
+        nodes.map_or(0.0, |&[w, x, y, z]| (a * w + b * x) + (c * y + d * z))
     }
 
     /// The field's value here.

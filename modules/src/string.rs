@@ -10,7 +10,7 @@ use std::f64::consts::{PI, TAU};
 
 use thrum_protocol::{Error, Key, Params, Schema, Setting};
 
-use crate::line::{End, Grid, Kind, LineDesign, Shape, Touch, figure};
+use crate::line::{Build, End, Grid, Kind, LineDesign, Shape, Touch, figure};
 use crate::material::{self, Material};
 use crate::rate::RATE;
 use crate::{Design, Gesture, ModuleType, Setup, loss};
@@ -33,6 +33,27 @@ pub(crate) static TYPE: ModuleType = ModuleType {
                 .log()
                 .default(3e-4),
             Key::choice("ends", "How both ends are held", &["pinned", "clamped", "free"]).default_word("pinned"),
+            Key::number(
+                "polarisations",
+                "",
+                "With 2 it moves both toward and across the frets, and a point's y turns from one to the other",
+            )
+            .among(&[1.0, 2.0])
+            .default(1.0),
+            Key::number(
+                "detune",
+                "cents",
+                "How much flatter it is toward the frets, which makes two polarisations beat",
+            )
+            .range(0.0, 1200.0)
+            .useful(0.0, 10.0)
+            .default(1.0),
+            Key::choice(
+                "stretch",
+                "tension makes a loud note sharp, and longitudinal adds phantom partials too",
+                &["none", "tension", "longitudinal"],
+            )
+            .default_word("none"),
             loss::T60.default(6.0),
             loss::T60_HIGH,
             material::MATERIAL,
@@ -85,19 +106,27 @@ fn design(params: &Params, setup: &Setup) -> Result<Box<dyn Design>, Error> {
     let (t60, t60_high) = loss::decay_times(params);
     let mut derived = vec![Setting::new("pitch", pitch), Setting::new("tension", tension)];
     derived.extend(material.settings());
-    let shape = Shape { pitch, stiffness, mass, t60, t60_high };
-    LineDesign::boxed(&STRING, shape, [end; 2], touch, derived, setup).map_err(|error| {
-        match params.optional("tension") {
-            Some(tension) => error.about(format_args!("with tension {tension}")),
-            None => error,
+    let mut shape =
+        Shape { pitch, stiffness, mass, t60, t60_high, detune: params.number("detune"), ..Shape::default() };
+    let stretch = params.word("stretch").filter(|&word| word != "none");
+    if let Some(stretch) = stretch {
+        if end == End::Free {
+            return Err(Error::new(format!("stretch {stretch} needs ends that are pinned or clamped")));
         }
+        (shape.length, shape.lengthwise) = (length, 0.5 * (material.young / material.density).sqrt() / length);
+    }
+    let planes = params.number("polarisations") as usize;
+    let build = Build { ends: [end; 2], planes, is_longitudinal: stretch == Some("longitudinal") };
+    LineDesign::boxed(&STRING, shape, build, touch, derived, setup).map_err(|error| match params.optional("tension") {
+        Some(tension) => error.about(format_args!("with tension {tension}")),
+        None => error,
     })
 }
 
 fn fit(shape: &Shape, ends: [End; 2], cells: usize, setup: &Setup) -> Grid {
     let (count, angle) = (cells as f64, TAU * shape.pitch / setup.samplerate);
     let lossless = loss::stiffness_for(angle, 0.0, 0.0);
-    let mut grid = Grid::new(cells, ends, 0.0);
+    let mut grid = Grid { reserve: shape.reserve(), ..Grid::new(cells, ends, 0.0) };
     let physical = (shape.stiffness * count * count / setup.samplerate).powi(2);
     let tension = |lowest: f64, bending: f64| tension_for(lowest, bending, count, ends[0]);
 

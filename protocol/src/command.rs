@@ -101,6 +101,11 @@ pub enum Command {
         name: String,
         settings: Vec<Setting>,
     },
+    /// Plucks one module after another. `name` may also be several, joined by commas.
+    Strum {
+        name: String,
+        settings: Vec<Setting>,
+    },
     /// `settings` may hold `seconds`.
     Damp {
         name: String,
@@ -125,11 +130,22 @@ impl Command {
             Self::Note { .. } => "note",
             Self::Play { .. } => "play",
             Self::Gesture { .. } => "gesture",
+            Self::Strum { .. } => "strum",
             Self::Damp { .. } => "damp",
             Self::Free { .. } => "free",
             Self::Clear => "clear",
             Self::Panic => "panic",
         }
+    }
+
+    /// The names or patterns in a strum's `name`.
+    pub fn split_names(names: &str) -> impl Iterator<Item = &str> {
+        let mut depth = 0i32;
+        let is_outer_comma = move |character: char| {
+            depth += i32::from(character == '{') - i32::from(character == '}');
+            character == ',' && depth == 0
+        };
+        names.split(is_outer_comma).map(str::trim)
     }
 
     /// The name or pattern that the command acts on.
@@ -143,6 +159,7 @@ impl Command {
             | Self::Note { name, .. }
             | Self::Play { name, .. }
             | Self::Gesture { name, .. }
+            | Self::Strum { name, .. }
             | Self::Damp { name, .. }
             | Self::Free { name } => Some(name),
             Self::Clear | Self::Panic => None,

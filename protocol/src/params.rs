@@ -68,6 +68,15 @@ impl Params {
         self.value(key)?.to_number().ok()
     }
 
+    /// The numbers that were given for a list.
+    pub fn list(&self, key: &str) -> Vec<f64> {
+        match self.held(key) {
+            Some(Value::List(list)) => list.clone(),
+            Some(&Value::Number(number)) => vec![number],
+            _ => Vec::new(),
+        }
+    }
+
     /// Whether a switch is on.
     pub fn switch(&self, key: &str) -> bool {
         self.value(key) == Some(Value::Bool(true))

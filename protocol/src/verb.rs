@@ -28,6 +28,11 @@ impl Command {
         Ok(Self::Set { name, settings, ramp })
     }
 
+    pub(crate) fn strum(name: String, settings: Vec<Setting>) -> Result<Self, Error> {
+        Self::split_names(&name).try_for_each(|name| Pattern::new(name).map(drop))?;
+        Ok(Self::Strum { name, settings })
+    }
+
     /// The keys that follow the command's name and type, `ramp` among them.
     pub(crate) fn spelled_settings(&self) -> Vec<Setting> {
         match self {
@@ -39,6 +44,7 @@ impl Command {
             | Self::Pluck { settings, .. }
             | Self::Note { settings, .. }
             | Self::Gesture { settings, .. }
+            | Self::Strum { settings, .. }
             | Self::Damp { settings, .. } => settings.clone(),
             Self::Fader { .. } | Self::Play { .. } | Self::Free { .. } | Self::Clear | Self::Panic => Vec::new(),
         }

@@ -34,6 +34,12 @@ SCENES = {
         ["target: m", "target: m, quantity: displacement"],
         ["0.005, set: o0, x: 0.1, ramp: 0.04", "0.01, set: m, pitch: 60, ramp: 0.01", "0.025, set: m, edges: pinned"],
     ),
+    "sliding": (
+        ["m: {type: plate, length: 0.2, width: 0.15}", "s: {type: string}"],
+        ["c: {type: spring, a: m, stiffness: 1e6}", "d: {type: rigid, a: m, ax: 0.2, b: s}"],
+        ["target: m", "target: s"],
+        ["0.01, set: c, ax: 0.6, ramp: 1", "0.02, set: d, ay: 0.4, ramp: 1"],
+    ),
     "walls": (
         [f"m: {{{BOX}}}"],
         [],
@@ -99,7 +105,7 @@ def render(patch, device, env, seconds=0.05, block=256):
 
 
 CASES = [("wgpu", scene, block) for scene in ["plate", "room", "spring"] for block in [16, 1024]]
-CASES += [("wgpu", scene, 100) for scene in ["edits", "walls", "moved"]]
+CASES += [("wgpu", scene, 100) for scene in ["edits", "sliding", "walls", "moved"]]
 CASES += [("cuda", scene, 100) for scene in SCENES]
 
 
@@ -195,6 +201,20 @@ def test_a_lost_gpu_gives_back_what_fits_and_mutes_the_rest(serve, folder, drive
         assert peak(take.finish()) > 0.05
 
 
+def test_a_module_that_outgrows_the_cpu_moves_and_one_that_does_not_fit_says_so_unplayed(serve, driver):
+    controls = {"THRUM_STAND_IN_POSING": "1", "THRUM_STAND_IN_IDLE": "1"}
+    with Udp(serve("--audio", "null", "--threads", 1, env=driver | controls).port) as client:
+        client.do("/create", "p", "plate")
+        assert client.get("p")["device"] == "cpu"
+        client.do("/set", "p", "length", 3, "width", 2, "thickness", 0.001)
+        assert client.get("p")["device"] == "cuda"
+    server = serve("--audio", "null", "--device", "cuda", env=driver | {"THRUM_STAND_IN_MEMORY": "3000000"})
+    with Udp(server.port) as client, Udp(server.port) as listener:
+        listener.do("/notify", 1)
+        client.do("/create", "r", "room", "length", 6, "width", 5, "height", 3, "rate", 0.25)
+        wait_until(lambda: listener.receive()[:2] == ["/fault", "r"])
+
+
 def test_a_gpu_that_hangs_is_counted_late_while_the_cpu_plays_on(serve, folder, driver):
     server = serve("--audio", "null", "--device", "cuda", env=driver | {"THRUM_STAND_IN_HANG_FROM": "1"})
     with Udp(server.port) as client:
@@ -206,3 +226,9 @@ def test_a_gpu_that_hangs_is_counted_late_while_the_cpu_plays_on(serve, folder, 
         client.do("/pluck", "s")
         take.wait(0.2)
         assert peak(take.finish()) > 0.05
+        # A new module on the GPU waits for it, and so does all that follows but a panic.
+        client.send("/create", "q", "plate")
+        take = Take(client, folder)
+        client.send("/panic")
+        take.wait(0.3)
+        assert peak(take.finish()[..., -2400:]) == 0

@@ -68,7 +68,7 @@ def test_every_method_takes_what_its_node_says(server, client):
         client.do("/create", kind, kind, "target", target)
     found = [node for node in methods(fetch_json(server, "/")) if node["ACCESS"] == 2 or "VALUE" in node]
     assert {"/panic", "/strike/h", "/pluck/p", "/set/c/gap", "/set/o/quantity"} <= {node["FULL_PATH"] for node in found}
-    assert {"/strike/finger", "/set/frets/target", "/set/t/bore"} <= {node["FULL_PATH"] for node in found}
+    assert {"/strum/frets", "/set/frets/target", "/set/t/bore"} <= {node["FULL_PATH"] for node in found}
     for node in found:
         client.do(node["FULL_PATH"], *node.get("VALUE", [None] if node["TYPE"] == "N" else [1.0]))
 

@@ -84,7 +84,7 @@ pub(super) fn check(result: CUresult) -> Result<(), Fault> {
         return Ok(());
     }
     if result == CUresult::CUDA_ERROR_OUT_OF_MEMORY {
-        return Err(Fault::Memory("The GPU is out of memory. Use smaller grids, or close what else uses it".into()));
+        return Err(Fault::Memory("the GPU is out of memory".into()));
     }
     let mut text = null();
     // SAFETY: The driver leaves the pointer null, or points it at a string that lasts for ever.

@@ -24,7 +24,7 @@ impl ConnectionType {
         [[ax, ay, az], [bx, by, bz]]
     }
 
-    pub fn law(&self, &[.., first, second, third, fourth]: &Values) -> Law {
+    pub fn law(&self, &[_, _, _, _, _, _, first, second, third, fourth, ..]: &Values) -> Law {
         (self.law)([first, second, third, fourth])
     }
 }

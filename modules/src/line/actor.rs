@@ -1,6 +1,5 @@
 //! A string or bar as the engine sees it.
 
-use std::any::Any;
 use std::f64::consts::TAU;
 
 use fearless_simd::{Simd, dispatch};
@@ -8,6 +7,7 @@ use fearless_simd::{Simd, dispatch};
 use super::kernel::{self, Fused};
 use super::lanes::Lanes;
 use super::motion::{Motion, remove_drift};
+use super::strung::Strung;
 use super::{End, Grid, Kind, LineDesign, Shape, Touch};
 use crate::actor::STRAY;
 use crate::simd::{Aligned, Arithmetic, Plain, Real, WIDEST, Within, zeros};
@@ -15,25 +15,25 @@ use crate::{Actor, Excitation, Gesture, Loads, Point, Quantity, Setup, Site, Val
 
 pub(crate) struct Line<R> {
     /// The increments, then the rises of one step ago, each as long as `lanes`.
-    state: Aligned<R>,
-    lanes: Lanes,
+    pub(super) state: Aligned<R>,
+    pub(super) lanes: Lanes,
     fused: Fused<R>,
     /// An inner node's increment for each newton: k²/ρAh(1 + σ₀k).
-    give: R,
-    more: Box<More<R>>,
+    pub(super) give: R,
+    pub(super) more: Box<More<R>>,
 }
 
 /// What a simple step does not touch, kept out of its way in the cache.
-struct More<R> {
+pub(super) struct More<R> {
     /// Node 0's displacement one step ago.
     origin: f64,
-    grid: Grid,
-    shape: Shape,
-    setup: Setup,
-    kind: &'static Kind,
+    pub grid: Grid,
+    pub shape: Shape,
+    pub setup: Setup,
+    pub kind: &'static Kind,
     touch: Touch,
     room: usize,
-    motion: Motion,
+    pub motion: Motion,
     /// The state and origin to rewind to.
     marked: (Aligned<R>, f64),
 }
@@ -129,6 +129,50 @@ impl<R: Real> Line<R> {
             state[len + slot] = if node < cells { R::of(before(node + 1) - before(node)) } else { R::default() };
         }
         self.more.origin = before(0);
+    }
+
+    pub(super) fn increment_at(&self, site: &Site) -> f64 {
+        site.read(Plain, &self.state).into()
+    }
+
+    fn is_beside_bridge(&self, site: &Site) -> bool {
+        let (grid, node) = (&self.more.grid, usize::from(site.node));
+        grid.ends[1] != End::Free && (node + 3..node + 8).contains(&grid.cells)
+    }
+
+    /// A displacement is a sum of rises, and there it is a far shorter one from that end.
+    fn displacement_from_bridge(&self, site: &Site) -> f64 {
+        let (rises, first) = (&self.state[self.lanes.len()..], usize::from(site.node));
+        let (mut weight, mut sum) = (0.0, 0.0);
+        for cell in first..self.more.grid.cells {
+            weight += site.weights.get(cell - first).map_or(0.0, |&weight| f64::from(weight));
+            sum -= weight * rises[self.lanes.slot(cell)].into();
+        }
+        sum + 0.5 * self.increment_at(site)
+    }
+
+    pub(super) fn next_grid(&self, shape: &Shape, settled: bool) -> Grid {
+        self.more.kind.next_grid(&self.more.grid, shape, settled, self.more.room, &self.more.setup)
+    }
+
+    /// [`Actor::tune`], for this plane of a string.
+    pub(super) fn take_shape(&mut self, to: Grid, shape: Shape, loads: Loads<'_>, plane: usize) {
+        self.rework(None, |line| {
+            let (from, unit, gain) = (line.more.grid, line.energy_unit(), loads.gain(line.more.shape.mass, shape.mass));
+            line.more.motion.carry(&from, &to, (loads, plane), unit, gain);
+            line.set_grid(to, shape);
+        });
+    }
+
+    /// [`Actor::inherit`], likewise.
+    pub(super) fn carry_on(&mut self, old: &Self, loads: Loads<'_>, plane: usize) {
+        if old.more.grid.cells <= self.more.room {
+            // A grid's energies are in units of its own step.
+            let lengthening = old.more.setup.samplerate / self.more.setup.samplerate;
+            self.rework(Some(old), |line| {
+                line.more.motion.carry(&old.more.grid, &line.more.grid, (loads, plane), old.energy_unit(), lengthening)
+            });
+        }
     }
 
     /// Whether a step is the fused kernel and nothing more.
@@ -241,7 +285,8 @@ impl<R: Real> Actor for Line<R> {
 
     fn read(&self, site: &Site, quantity: Quantity) -> f64 {
         match quantity {
-            Quantity::Velocity => site.read(Plain, &self.state).into() * self.more.setup.samplerate,
+            Quantity::Velocity => self.increment_at(site) * self.more.setup.samplerate,
+            Quantity::Displacement if self.is_beside_bridge(site) => self.displacement_from_bridge(site),
             Quantity::Displacement => {
                 let nodes = self.nodes().skip(site.node as usize);
                 site.weights.iter().zip(nodes).map(|(&weight, (position, _))| f64::from(weight) * position).sum()
@@ -293,24 +338,12 @@ impl<R: Real> Actor for Line<R> {
     }
 
     fn tune(&mut self, knobs: &Values, settled: bool, loads: Loads<'_>) {
-        let (from, shape) = (self.more.grid, Shape::from_knobs(knobs));
-        let to = self.more.kind.next_grid(&from, &shape, settled, self.more.room, &self.more.setup);
-        self.rework(None, |line| {
-            let unit = line.energy_unit();
-            line.more.motion.carry(&from, &to, loads, unit, loads.gain(line.more.shape.mass, shape.mass));
-            line.set_grid(to, shape);
-        });
+        let shape = Shape::from_knobs(knobs);
+        self.take_shape(self.next_grid(&shape, settled), shape, loads, 0);
     }
 
     fn inherit(&mut self, old: &dyn Actor, loads: Loads<'_>) {
-        let room = self.more.room;
-        if let Some(old) = (old as &dyn Any).downcast_ref::<Self>().filter(|old| old.more.grid.cells <= room) {
-            // A grid's energies are in units of its own step.
-            let lengthening = old.more.setup.samplerate / self.more.setup.samplerate;
-            self.rework(Some(old), |line| {
-                line.more.motion.carry(&old.more.grid, &line.more.grid, loads, old.energy_unit(), lengthening)
-            });
-        }
+        Strung::planes_of(old).iter().take(1).for_each(|old| self.carry_on(old, loads, 0));
     }
 
     fn recall(&mut self) {
@@ -334,6 +367,14 @@ impl<R: Real> Actor for Line<R> {
         }
     }
 
+    fn brake(&mut self, gain: f64) {
+        let ((increments, rest), loss) = (self.state.split_at_mut(self.lanes.len()), R::of(1.0 - gain));
+        // Its position is half an increment on from the rises, so they make up what that loses.
+        self.lanes.each_cell(rest, increments, increments, |rise, _, change| *rise += R::of(0.5) * loss * change);
+        self.more.origin += 0.5 * (loss * increments[0]).into();
+        increments.iter_mut().for_each(|value| *value -= loss * *value);
+    }
+
     fn scale(&mut self, gain: f64) {
         // f32 would round a gain near 1, so take away the small share that is lost.
         let (loss, used) = (R::of(1.0 - gain), 2 * self.lanes.len());
@@ -355,7 +396,11 @@ impl<R: Real> Actor for Line<R> {
     fn energy(&self) -> f64 {
         let rise = |cell: usize| self.state[self.lanes.len() + self.lanes.slot(cell)].into();
         let mean_rise = |cell: usize| rise(cell) + 0.5 * (self.increment(cell + 1) - self.increment(cell));
-        self.energy_unit() * (self.more.grid.kinetic(|node| self.increment(node)) + self.more.grid.potential(mean_rise))
+        self.kinetic() + self.energy_unit() * self.more.grid.potential(mean_rise)
+    }
+
+    fn kinetic(&self) -> f64 {
+        self.energy_unit() * self.more.grid.kinetic(|node| self.increment(node))
     }
 
     fn dissipated(&self) -> f64 {

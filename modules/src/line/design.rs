@@ -5,8 +5,10 @@ use std::f64::consts::TAU;
 use thrum_protocol::{Error, Setting};
 
 use super::actor::Line;
+use super::stretch::{MOST_TERMS, RESERVE};
+use super::strung::Strung;
 use super::{End, FEWEST_CELLS, Grid};
-use crate::{Body, Bowing, Design, Excitation, Gesture, Knobs, Outline, Point, Setup, Values};
+use crate::{Body, Bowing, CordDesign, Design, Excitation, Gesture, Knobs, Outline, Point, Setup, Values};
 
 /// Past this, one line alone would not play live, and its regridding would lose precision.
 const MOST_CELLS: usize = 20_000;
@@ -72,7 +74,7 @@ impl Grid {
 }
 
 /// A line's knobs: all that its motion depends on, but for its ends.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Shape {
     pub pitch: f64,
     /// κ/L², in 1/s.
@@ -81,12 +83,33 @@ pub(crate) struct Shape {
     pub mass: f64,
     pub t60: f64,
     pub t60_high: f64,
+    /// For a string that stretches: its length, and the pitch of its first longitudinal mode. Otherwise both are 0.
+    pub length: f64,
+    pub lengthwise: f64,
+    /// In cents.
+    pub detune: f64,
 }
 
 impl Shape {
-    pub(super) fn from_knobs(&[pitch, stiffness, mass, t60, t60_high, ..]: &Values) -> Self {
-        Self { pitch, stiffness, mass, t60, t60_high }
+    pub(super) fn from_knobs(
+        &[pitch, stiffness, mass, t60, t60_high, length, lengthwise, detune, ..]: &Values,
+    ) -> Self {
+        Self { pitch, stiffness, mass, t60, t60_high, length, lengthwise, detune }
     }
+
+    /// [`Grid::reserve`].
+    pub(crate) fn reserve(&self) -> f64 {
+        if self.lengthwise > 0.0 { RESERVE } else { 0.0 }
+    }
+}
+
+/// What a line is made of, which no glide can change.
+#[derive(Clone, Copy)]
+pub(crate) struct Build {
+    pub ends: [End; 2],
+    pub planes: usize,
+    /// Whether, if it stretches, it also moves along its length.
+    pub is_longitudinal: bool,
 }
 
 /// How a line is played and heard by default. Times scale with the period and forces with the
@@ -129,6 +152,9 @@ pub(crate) struct LineDesign {
     pub(super) grid: Grid,
     pub(super) touch: Touch,
     pub(super) setup: Setup,
+    pub(super) planes: usize,
+    /// Of its strain. With none it does not stretch.
+    pub(super) terms: usize,
     derived: Vec<Setting>,
 }
 
@@ -136,7 +162,7 @@ impl LineDesign {
     pub(crate) fn boxed(
         kind: &'static Kind,
         shape: Shape,
-        ends: [End; 2],
+        Build { ends, planes, is_longitudinal }: Build,
         touch: Touch,
         mut derived: Vec<Setting>,
         setup: &Setup,
@@ -170,7 +196,18 @@ impl LineDesign {
             )));
         }
         derived.push(Setting::new("t60_high", shape.t60_high));
-        Ok(Box::new(Self { kind, shape, grid: grid.made_stable(), touch, setup: *setup, derived }))
+        let modes = if is_longitudinal { (0.45 * setup.samplerate / shape.lengthwise) as usize } else { 0 };
+        let terms = if shape.lengthwise > 0.0 { (1 + modes).min(MOST_TERMS).min(grid.cells) } else { 0 };
+        Ok(Box::new(Self { kind, shape, grid: grid.made_stable(), touch, setup: *setup, planes, terms, derived }))
+    }
+
+    fn is_plain(&self) -> bool {
+        self.planes == 1 && self.terms == 0
+    }
+
+    /// In kg/s.
+    fn impedance(&self) -> f64 {
+        2.0 * self.shape.mass * self.shape.pitch
     }
 
     fn precise(&self) -> bool {
@@ -185,12 +222,24 @@ pub(crate) fn figure(value: f64) -> f64 {
 
 impl Design for LineDesign {
     fn knobs(&self) -> Knobs {
-        let Shape { pitch, stiffness, mass, t60, t60_high } = self.shape;
-        Knobs::logarithmic([("pitch", pitch), ("", stiffness), ("", mass), ("t60", t60), ("t60_high", t60_high)])
+        let Shape { pitch, stiffness, mass, t60, t60_high, length, lengthwise, detune } = self.shape;
+        let plain = [("pitch", pitch), ("", stiffness), ("", mass), ("t60", t60), ("t60_high", t60_high)];
+        Knobs::logarithmic(plain.into_iter().chain([("", length), ("", lengthwise), ("detune", detune)]))
     }
 
     fn form(&self) -> usize {
-        3 * self.grid.ends[0] as usize + self.grid.ends[1] as usize
+        3 * self.grid.ends[0] as usize + self.grid.ends[1] as usize + 9 * (self.planes + 3 * self.terms.min(2))
+    }
+
+    fn revision(&self) -> u64 {
+        self.terms as u64
+    }
+
+    fn cord(&self) -> Option<CordDesign> {
+        let is_held = self.grid.sharpening == 0.0 && !self.grid.is_loose();
+        let action = (self.excitation(Gesture::Pluck).impulse() / self.impedance()).clamp(0.002, 1.0);
+        let resistance = 8.0 * self.impedance() * self.shape.pitch * action;
+        is_held.then_some(CordDesign { pitch: self.shape.pitch, planes: self.planes, action, resistance })
     }
 
     fn outline(&self) -> Outline {
@@ -202,12 +251,17 @@ impl Design for LineDesign {
     }
 
     fn bytes(&self, room: usize) -> usize {
-        if self.precise() { Line::<f64>::bytes(room) } else { Line::<f32>::bytes(room) }
+        if self.precise() { Strung::<f64>::bytes(self, room) } else { Strung::<f32>::bytes(self, room) }
     }
 
     fn build(&self, room: usize) -> Body {
         let room = room.max(self.grid.cells);
-        if self.precise() { Body::new(Line::<f64>::new(self, room)) } else { Body::string(Line::new(self, room)) }
+        match (self.is_plain(), self.precise()) {
+            (true, false) => Body::string(Line::new(self, room)),
+            (true, true) => Body::new(Line::<f64>::new(self, room)),
+            (false, false) => Body::new(Strung::<f32>::new(self, room)),
+            (false, true) => Body::new(Strung::<f64>::new(self, room)),
+        }
     }
 
     fn derived(&self) -> Vec<Setting> {
@@ -224,7 +278,7 @@ impl Design for LineDesign {
 
     fn bowing(&self) -> Bowing {
         match self.kind.natural_gesture {
-            Gesture::Pluck => Bowing::of_string(2.0 * self.shape.mass * self.shape.pitch),
+            Gesture::Pluck => Bowing::of_string(self.impedance()),
             Gesture::Strike => Bowing::of_resonator(&self.excitation(Gesture::Strike), self.full_scale()),
         }
     }

@@ -38,12 +38,14 @@ pub(crate) struct Grid {
     pub lowest: f64,
     /// By what factor the count of cells could grow and stay stable.
     pub headroom: f64,
+    /// The share by which its tension may rise as it stretches.
+    pub reserve: f64,
 }
 
 impl Grid {
     pub(crate) fn new(cells: usize, ends: [End; 2], sharpening: f64) -> Self {
-        let (tension, bending, drag, friction, lowest, headroom) = Default::default();
-        Self { cells, ends, sharpening, tension, bending, drag, friction, lowest, headroom }
+        let (tension, bending, drag, friction, lowest, headroom, reserve) = Default::default();
+        Self { cells, ends, sharpening, tension, bending, drag, friction, lowest, headroom, reserve }
     }
 
     /// Whether it can drift as a whole.
@@ -109,12 +111,17 @@ impl Grid {
 
     /// The two parts of the stability bound, which grow as N² and N⁴.
     fn demands(&self) -> (f64, f64) {
-        (self.tension + 2.0 * self.friction, 4.0 * self.bending * (1.0 + 4.0 * self.sharpening))
+        ((1.0 + self.reserve) * self.tension + 2.0 * self.friction, 4.0 * self.bending * (1.0 + 4.0 * self.sharpening))
     }
 
     pub(crate) fn unused_stability(&self) -> f64 {
         let (square, quartic) = self.demands();
         STABLE - square - quartic
+    }
+
+    /// How much more λ² it would bear.
+    pub(super) fn spare_tension(&self) -> f64 {
+        self.reserve * self.tension + self.unused_stability().max(0.0)
     }
 
     pub(crate) fn measure_headroom(&mut self) {

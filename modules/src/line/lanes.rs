@@ -4,6 +4,8 @@
 //! node's neighbours are then the same lane of the vectors before and after it, so a step shifts lanes
 //! only where the pieces meet.
 
+use crate::simd::Real;
+
 /// The fused kernel needs this many vectors.
 const FEWEST_ROWS: usize = 2;
 
@@ -34,6 +36,30 @@ impl Lanes {
 
     pub(super) fn slot(self, node: usize) -> usize {
         (node as u32 % self.rows * self.width + node as u32 / self.rows) as usize
+    }
+
+    /// Visits each cell's place in `cells`, its number in `own`, and the difference of `nodes` across it.
+    #[inline(always)]
+    pub(super) fn each_cell<R: Real>(self, cells: &mut [R], own: &[R], nodes: &[R], visit: impl Fn(&mut R, R, R)) {
+        let (nodes, last) = (&nodes[..self.len()], self.len() - self.width());
+        for (first, next) in [(0, &nodes[self.width()..]), (last, &nodes[1..self.width()])] {
+            for (((cell, &own), &node), &next) in
+                cells[first..].iter_mut().zip(&own[first..]).zip(&nodes[first..]).zip(next)
+            {
+                visit(cell, own, next - node);
+            }
+        }
+    }
+
+    /// Adds to each node but the first the difference of the cells on its two sides.
+    #[inline(always)]
+    pub(super) fn add_differences<R: Real>(self, nodes: &mut [R], cells: &[R]) {
+        let (cells, last) = (&cells[..self.len()], self.len() - self.width());
+        for (first, before) in [(self.width(), &cells[..last]), (1, &cells[last..self.len() - 1])] {
+            for ((node, &after), &before) in nodes[first..].iter_mut().zip(&cells[first..]).zip(before) {
+                *node += after - before;
+            }
+        }
     }
 
     /// The slots of the nodes, in order.

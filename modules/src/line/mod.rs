@@ -15,14 +15,19 @@
 
 mod actor;
 mod band;
+mod cord;
 mod design;
 mod grid;
+mod intonation;
 mod kernel;
 mod lanes;
 mod motion;
 mod resample;
+mod stretch;
+mod strung;
 
 pub(crate) use actor::Line;
 pub(crate) use band::{Mode, lowest_mode};
-pub(crate) use design::{Kind, LineDesign, Shape, Touch, figure};
+pub(crate) use cord::{Cord, Plane, cord};
+pub(crate) use design::{Build, Kind, LineDesign, Shape, Touch, figure};
 pub(crate) use grid::{End, FEWEST_CELLS, Grid};

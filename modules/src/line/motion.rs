@@ -29,7 +29,7 @@ impl Motion {
 
     /// Moves the motion to another grid. For each unit of mass it keeps `share`² of its potential and of
     /// its kinetic energy, less what the new grid cannot hold. `unit` is ρAh/k² on the old grid.
-    pub(super) fn carry(&mut self, from: &Grid, to: &Grid, loads: Loads<'_>, unit: f64, share: f64) {
+    pub(super) fn carry(&mut self, from: &Grid, to: &Grid, (loads, plane): (Loads<'_>, usize), unit: f64, share: f64) {
         let new_ends = from.ends != to.ends;
         let (regrid, shift) = (new_ends || from.cells != to.cells, if new_ends { SHIFT_FOR_NEW_ENDS } else { SHIFT });
         if regrid {
@@ -51,12 +51,12 @@ impl Motion {
                 // the force that holds the shape, and find the shape that this force holds.
                 self.band.apply(from, shift * from.lowest, field);
                 // A connection's share of that force is a spike, which must be spread afresh.
-                add_loads(from, field, loads, -1.0 / unit);
+                add_loads(from, field, loads.in_plane(plane), -1.0 / unit);
                 resample(from, to, field, &mut self.band.moments);
                 if new_ends {
                     taper(to, field);
                 }
-                add_loads(to, field, loads, to.span() / (from.span() * unit));
+                add_loads(to, field, loads.in_plane(plane), to.span() / (from.span() * unit));
                 self.band.solve(to, field);
                 remove_drift(to, field);
             }
@@ -80,9 +80,9 @@ fn taper(grid: &Grid, field: &mut [f64]) {
     }
 }
 
-fn add_loads(grid: &Grid, field: &mut [f64], loads: Loads<'_>, scale: f64) {
-    for (site, force) in loads.sites.iter().zip(loads.forces) {
-        let (first, weights) = grid.weights(site.x.into());
+fn add_loads(grid: &Grid, field: &mut [f64], loads: impl Iterator<Item = (f32, f64)>, scale: f64) {
+    for (x, force) in loads {
+        let (first, weights) = grid.weights(x.into());
         for (node, weight) in (first..).zip(weights) {
             field[node] += scale * force * f64::from(weight) * grid.freedom(node);
         }

@@ -1,4 +1,4 @@
-//! A bow: stick-slip friction at one point.
+//! A bow: a [`Weight`] on springy hair, with stick-slip friction at one point.
 //!
 //! Equation, for hair that slides at the speed `v` under the normal force N:
 //! `f = N·(μ_d + (μ_s − μ_d)·v₀/(v₀ + |v|))·sign(v)`, and `|f| ≤ μ_s·N` while it sticks. The hair
@@ -8,11 +8,17 @@
 //! quadratic. Where it can both stick and slip it goes on as it was. The solver is then given the dashpot
 //! `f/Δ`, which is never negative, so friction takes energy from the relative motion whatever else is
 //! joined to that point.
+//!
+//! On a string with two polarisations it is a [rider](crate::rider), which presses into one and rubs the other.
 
-use thrum_protocol::{Key, Params, Schema, Setting};
+use thrum_protocol::{Error, Key, Params, Schema, Setting};
 
-use super::{PlayerType, TARGET, Tool, X, Y, Z, settings};
-use crate::{Design, Excitation, Joint, Law, Point, Values};
+use super::weight::Weight;
+use super::{Implement, PlayerType, SAVED, SUITED, TARGET, Target, Tool, X, Y, Z, settings};
+use crate::line::figure;
+use crate::rider::touch::{Tip, Touch};
+use crate::rider::{Rider, Role};
+use crate::{Balance, Bidding, Design, Excitation, Joint, Law, Point, Setup, Values};
 
 pub(crate) static TYPE: PlayerType = PlayerType {
     schema: Schema::new(
@@ -35,27 +41,61 @@ pub(crate) static TYPE: PlayerType = PlayerType {
             )
             .range(-100.0, 100.0)
             .useful(-0.6, 0.6)
-            .derived("what suits the target"),
-            Key::switch("saved", "Whether it is saved with the scene; a finger on the web surface is not").default(1.0),
+            .derived(SUITED),
+            Key::number("throw", "m/s", "How fast it lands at the start of each stroke: with any, it bounces")
+                .range(0.0, 100.0)
+                .useful(0.0, 1.0)
+                .default(0.0),
+            Key::number("mass", "kg", "What of it bounces: a heavier one does so more slowly")
+                .range(1e-6, 1e6)
+                .useful(0.005, 0.2)
+                .log()
+                .derived(SUITED),
+            Key::number("drag", "N·s/m", "How much the hand checks a bounce")
+                .range(0.0, 1e10)
+                .useful(0.01, 30.0)
+                .log()
+                .derived("a firm hand, or a loose one with throw"),
+            Key::number("stiffness", "N/m^exponent", "How hard the hair is to press in")
+                .range(0.0, 1e20)
+                .useful(100.0, 1e5)
+                .log()
+                .derived(SUITED),
+            Key::number("exponent", "", "How much pressure stiffens the hair").range(1.0, 5.0).default(1.0),
+            Key::number("damping", "s/m", "How much the hair loses").range(0.0, 1e4).useful(0.0, 30.0).default(0.5),
+            SAVED,
         ],
     ),
-    knobs: &["x", "y", "z", "force", "velocity"],
+    knobs: &["x", "y", "z", "force", "velocity", "throw", "mass", "drag", "stiffness", "exponent", "damping"],
+    layout: &[],
     derived,
-    build: || Box::new(Bow { amp: 1.0, ..Bow::default() }),
+    build,
 };
 
 /// Rosin's μ_s and μ_d, and v₀ in m/s.
-const STICKING: f64 = 0.8;
-const SLIDING: f64 = 0.3;
+const STICKING: f64 = 1.2;
+const SLIDING: f64 = 0.35;
 const KNEE: f64 = 0.1;
 
-/// At the limit of sticking the hair gives way by this share of the bow's speed. That stands for a real
-/// string's rolling and the hair's own width, which absorb the ripples that would make a stiff string scrape.
-const CREEP: f64 = 0.5;
+/// At the limit of sticking the hair gives way at this many times the bow's speed. That stands for a real string's
+/// rolling and the hair's own width, which absorb the ripples that would make a stiff string scrape. Both spring back,
+/// so the arm makes up the mean of it over so many seconds, and a string that sticks goes at the bow's own speed.
+const CREEP: f64 = 3.0;
+const RECOVERY: f64 = 0.06;
+/// A stroke starts as if the mean friction had been this share of that limit, or its first slip would wait for the arm.
+const BITE: f64 = 0.72;
 
-/// The time constants of the arm, in seconds. The hair bites before it moves, as in a clean attack.
-const PRESSING_TIME: f64 = 0.003;
-const DRAWING_TIME: f64 = 0.05;
+/// The arm's time constant, in seconds. The hair bites before it moves, as in a clean attack.
+const DRAWING_TIME: f64 = 0.03;
+
+/// Under its default force: the hair's depth in metres, and the kilograms for each newton. It bounces at about 40 Hz.
+const DEPTH: f64 = 3e-4;
+const HEFT: f64 = 0.05;
+/// The damping ratios of a hand that lets it bounce, and of one that does not.
+const LOOSE: f64 = 0.01;
+const FIRM: f64 = 0.7;
+/// A hand lifts it with this acceleration and this speed together, in SI units.
+const LIFTING: (f64, f64) = (10.0, 0.03);
 
 /// A force in newtons that moves nothing.
 const WEIGHTLESS: f64 = 1e-12;
@@ -69,11 +109,10 @@ pub struct Bowing {
 }
 
 impl Bowing {
-    /// For a string of this impedance in kg/s: near the bridge, with 0.3 of Schelleng's greatest force.
+    /// For a string of this impedance in kg/s. Schelleng's limits on the force go with that, and the default string
+    /// gets 0.4 N.
     pub(crate) fn of_string(impedance: f64) -> Self {
-        let (from_bridge, velocity) = (0.135, 0.3);
-        let greatest = 2.0 * impedance * velocity / (from_bridge * (STICKING - SLIDING));
-        Self { point: [1.0 - from_bridge, 0.5, 0.5], force: 0.3 * greatest, velocity }
+        Self { point: [0.89, 0.5, 0.5], force: figure(1.260_26 * impedance), velocity: 0.15 }
     }
 
     /// For a body whose modes sound one at a time. A mode grows until it moves as fast as the bow, at a
@@ -86,44 +125,169 @@ impl Bowing {
     }
 }
 
-fn derived(_params: &Params, target: &dyn Design) -> Vec<Setting> {
-    let Bowing { point: [x, y, z], force, velocity } = target.bowing();
-    settings([("x", x), ("y", y), ("z", z), ("force", force.min(1e9)), ("velocity", velocity)])
+fn derived(params: &Params, Target { design, .. }: Target<'_>) -> Result<Vec<Setting>, Error> {
+    let Bowing { point: [x, y, z], force, velocity } = design.bowing();
+    let (force, y) = (force.min(1e9), if design.cord().is_some_and(|cord| cord.planes > 1) { 1.0 } else { y });
+    let (mass, stiffness) = ((HEFT * force).clamp(1e-6, 1e6), force / DEPTH.powf(params.number("exponent")));
+    let firmness = if params.number("throw") > 0.0 { LOOSE } else { FIRM };
+    let drag = 2.0 * firmness * (params.optional("mass").unwrap_or(mass) * force / DEPTH).sqrt();
+    let stick = [("mass", mass), ("drag", drag), ("stiffness", stiffness.min(1e20))];
+    Ok(settings([("x", x), ("y", y), ("z", z), ("force", force), ("velocity", velocity)].into_iter().chain(stick)))
 }
 
-#[derive(Default)]
-struct Bow {
-    /// The force and velocity that the arm is asked for, and has.
-    wanted: (f64, f64),
-    force: f64,
+fn build(_params: &Params, design: &dyn Design) -> Implement {
+    let bow = Bow { amp: 1.0, ..Bow::default() };
+    match design.cord().filter(|cord| cord.planes > 1) {
+        Some(_) => Implement::Rider(Box::new(Rider::new(Role::Bow(bow), Vec::new()))),
+        None => Implement::Tool(Box::new(Jointed { bow, ..Jointed::default() })),
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Bow {
+    pub weight: Weight,
+    /// Whether it is at its target at all, whether it is pressing, and whether it has been told to land again.
+    is_out: bool,
+    is_down: bool,
+    is_thrown: bool,
+    /// The velocity that the arm is asked for, and has.
+    wanted: f64,
     velocity: f64,
     amp: f64,
     tick: f64,
     /// The last tick's slip, in metres, or 0 if it stuck.
     slip: f64,
+    /// The last tick's friction and its recent mean, as shares of the limit of sticking. They are positive against the
+    /// stroke.
+    friction: f64,
+    strain: f64,
 }
 
-impl Tool for Bow {
-    fn play(&mut self, _knobs: &Values, amp: f64, _joint: &mut Joint) {
-        self.amp = amp;
+impl Bow {
+    pub(crate) const FORCE_KNOB: usize = 3;
+
+    pub(crate) fn bid(&mut self, amp: f64) {
+        (self.amp, self.is_thrown) = (amp, true);
     }
 
-    fn reset(&mut self) {
+    pub(crate) fn park(&mut self) {
         *self = Self { amp: self.amp, tick: self.tick, ..Self::default() };
     }
 
-    fn tend(&mut self, &[_, _, _, force, velocity, ..]: &Values, lifted: bool, tick: f64, _joint: &Joint) -> Law {
+    /// Takes its knobs, and returns its hair's stiffness, exponent and damping, unless it is put away.
+    pub(crate) fn follow(
+        &mut self,
+        knobs: &Values,
+        lifted: bool,
+        is_touching: bool,
+        setup: &Setup,
+    ) -> Option<[f64; 3]> {
+        let &[_, _, _, force, velocity, throw, mass, drag, stiffness, exponent, damping, ..] = knobs;
         // A faster stroke needs more force to keep the same tone.
-        let force = if lifted { 0.0 } else { force * self.amp.abs() };
-        if self.force <= WEIGHTLESS {
-            self.velocity = 0.0;
+        let force = force * self.amp.abs();
+        (self.is_down, self.wanted, self.tick) =
+            (!lifted && force > 0.0, velocity * self.amp, setup.samplerate.recip());
+        if !self.is_down && !is_touching {
+            self.park();
+            return None;
         }
-        (self.wanted, self.tick) = ((force, velocity * self.amp), tick);
+        if !self.is_out || throw > 0.0 && self.is_thrown {
+            self.strain = BITE;
+        }
+        let pull = mass * LIFTING.0 + drag * LIFTING.1;
+        self.weight.set(mass, drag, if self.is_down { force } else { -pull }, setup);
+        if (std::mem::take(&mut self.is_thrown) | !std::mem::replace(&mut self.is_out, true)) && throw > 0.0 {
+            (self.weight.speed, self.velocity) = (throw * self.amp.abs() * self.tick, self.wanted);
+        }
+        Some([stiffness, exponent, damping])
+    }
+
+    pub(crate) fn is_drawn(&self) -> bool {
+        self.is_out && (self.wanted != 0.0 || !self.is_down)
+    }
+
+    pub(crate) fn needs_tending(&self) -> bool {
+        self.is_out && !self.is_down
+    }
+
+    /// Moves the arm on by a tick.
+    #[inline]
+    pub(crate) fn draw(&mut self) -> &mut Weight {
+        self.velocity += (self.wanted - self.velocity) * (self.tick * (1.0 / DRAWING_TIME)).min(1.0);
+        self.strain += (self.friction - self.strain) * (self.tick * (1.0 / RECOVERY)).min(1.0);
+        &mut self.weight
+    }
+
+    /// How far the hair is drawn in this tick.
+    #[inline]
+    pub(crate) fn drawn(&self) -> f64 {
+        self.velocity * (1.0 + CREEP * self.strain) * self.tick
+    }
+
+    /// [`Tool::resistance`], under this normal force.
+    #[inline]
+    pub(crate) fn resistance(&mut self, force: f64, free: f64, mobility: f64) -> f64 {
+        if force <= WEIGHTLESS {
+            return 0.0;
+        }
+        // All in metres a tick: the hair's creep for each newton, and what friction takes off the slip, at
+        // speed and at rest.
+        let creep = CREEP * self.velocity.abs() * self.tick / (STICKING * force);
+        let [sliding, sticking] = [SLIDING, STICKING].map(|share| share * force * (mobility + creep));
+        let (left, knee) = (free.abs() - sliding, KNEE * self.tick);
+        let (may_slip, mut compliance) = (free.abs() > sticking || self.slip * free > 0.0, creep);
+        self.slip = 0.0;
+        if may_slip {
+            let slip = 0.5 * (left - knee + ((left + knee).powi(2) - 4.0 * (sticking - sliding) * knee).sqrt());
+            if slip > 0.0 {
+                compliance += slip * (knee + slip) / (force * (SLIDING * slip + STICKING * knee));
+                self.slip = slip.copysign(free);
+            }
+        }
+        let share = self.velocity.signum() * free / ((compliance + mobility) * STICKING * force).max(f64::MIN_POSITIVE);
+        self.friction = share.clamp(-1.0, 1.0);
+        compliance.recip()
+    }
+}
+
+/// A bow on what has no second plane to press into. It bounces on its hair alone.
+#[derive(Default)]
+struct Jointed {
+    bow: Bow,
+    hair: Tip,
+    touch: Touch,
+    pressure: f64,
+    balance: Balance,
+}
+
+impl Tool for Jointed {
+    fn play(&mut self, _knobs: &Values, bidding: Bidding, _joint: &mut Joint) {
+        self.bow.bid(bidding.amp);
+    }
+
+    fn reset(&mut self) {
+        self.bow.park();
+        (self.touch, self.pressure) = Default::default();
+    }
+
+    fn tend(&mut self, knobs: &Values, lifted: bool, setup: &Setup, _joint: &mut Joint) -> Law {
+        match self.bow.follow(knobs, lifted, self.touch.holds(), setup) {
+            Some(hair) => self.hair = Tip::new(hair, self.bow.weight.mobility(), setup),
+            None => self.reset(),
+        }
         Law::default()
     }
 
     fn is_busy(&self) -> bool {
-        self.wanted.0.max(self.force) > WEIGHTLESS && self.wanted.1 != 0.0
+        self.bow.is_drawn()
+    }
+
+    fn pressing_knob(&self) -> Option<usize> {
+        Some(Bow::FORCE_KNOB)
+    }
+
+    fn is_restless(&self) -> bool {
+        self.bow.needs_tending()
     }
 
     fn mobility(&self) -> f64 {
@@ -131,28 +295,31 @@ impl Tool for Bow {
     }
 
     fn step(&mut self, drift: f64) -> f64 {
-        self.force += (self.wanted.0 - self.force) * self.tick / (self.tick + PRESSING_TIME);
-        self.velocity += (self.wanted.1 - self.velocity) * self.tick / (self.tick + DRAWING_TIME);
-        (self.velocity + drift) * self.tick
+        if self.bow.is_out {
+            let weight = self.bow.draw();
+            let (free, mobility) = (weight.step(), weight.mobility());
+            let law = self.touch.expect(&self.hair, free, mobility);
+            self.pressure = law.map_or(0.0, |law| law.force(free, mobility));
+            match law {
+                Some(_) => self.touch.press(free - mobility * self.pressure, &mut self.balance),
+                None => self.touch.coast(free, &mut self.balance),
+            }
+            weight.push(self.pressure, &mut self.balance);
+        }
+        self.bow.drawn() + drift * self.bow.tick
     }
 
     fn resistance(&mut self, free: f64, mobility: f64) -> f64 {
-        if self.force <= WEIGHTLESS {
-            return 0.0;
-        }
-        // All in metres a tick: the hair's creep for each newton, and what friction takes off the slip, at
-        // speed and at rest.
-        let creep = CREEP * self.velocity.abs() * self.tick / (STICKING * self.force);
-        let [sliding, sticking] = [SLIDING, STICKING].map(|share| share * self.force * (mobility + creep));
-        let (left, knee) = (free.abs() - sliding, KNEE * self.tick);
-        let slip = 0.5 * (left - knee + ((left + knee).powi(2) - 4.0 * (sticking - sliding) * knee).sqrt());
-        let slips = slip > 0.0 && (free.abs() > sticking || self.slip * free > 0.0);
-        self.slip = if slips { slip.copysign(free) } else { 0.0 };
-        let friction = self.force * (SLIDING + (STICKING - SLIDING) * knee / (knee + self.slip.abs()));
-        (creep + self.slip.abs() / friction).recip()
+        self.bow.resistance(self.pressure, free, mobility)
     }
 
-    fn push(&mut self, force: f64, advance: f64) -> f64 {
-        -force * advance
+    fn push(&mut self, force: f64, advance: f64, balance: &mut Balance) {
+        let Balance { lost, supplied, unpaid } = std::mem::take(&mut self.balance);
+        balance.lost += lost - unpaid;
+        balance.supplied += supplied - force * advance;
+    }
+
+    fn energy(&self) -> f64 {
+        self.bow.weight.energy() + self.touch.energy()
     }
 }

@@ -5,10 +5,10 @@
 //! Scheme: that of a loose mass, with the tip as a contact. A throw starts just touching, so it sounds on
 //! its own sample. The hammer may bounce on the target several times, and is then caught.
 
-use thrum_protocol::{Key, Params, Schema, Setting};
+use thrum_protocol::{Error, Key, Params, Schema, Setting};
 
-use super::{PlayerType, TARGET, Tool, X, Y, Z, settings};
-use crate::{Design, Gesture, Joint, Law, Values};
+use super::{Implement, PlayerType, SUITED, TARGET, Target, Tool, X, Y, Z, settings};
+use crate::{Balance, Bidding, Gesture, Joint, Law, Setup, Values};
 
 pub(crate) static TYPE: PlayerType = PlayerType {
     schema: Schema {
@@ -23,12 +23,12 @@ pub(crate) static TYPE: PlayerType = PlayerType {
                 .range(1e-7, 1e4)
                 .useful(5e-4, 0.5)
                 .log()
-                .derived("what suits the target"),
+                .derived(SUITED),
             Key::number("velocity", "m/s", "How fast it is thrown")
                 .range(0.0, 1000.0)
                 .useful(0.1, 8.0)
                 .log()
-                .derived("what suits the target"),
+                .derived(SUITED),
             Key::choice("tip", "Sets stiffness, exponent and damping together", &["felt", "stick"])
                 .default_word("felt"),
             Key::number("stiffness", "N/m^exponent", "How hard the tip is")
@@ -46,8 +46,9 @@ pub(crate) static TYPE: PlayerType = PlayerType {
         presets: &[("tip", &["stiffness", "exponent", "damping"])],
     },
     knobs: &["x", "y", "z", "mass", "velocity", "stiffness", "exponent", "damping"],
+    layout: &[],
     derived,
-    build: || Box::new(Hammer::default()),
+    build: |_, _| Implement::Tool(Box::<Hammer>::default()),
 };
 
 const HARDEST: f64 = 1e20;
@@ -61,7 +62,7 @@ const STICK: [f64; 3] = [1.5, 0.02, 0.3];
 const CLEAR: f64 = 0.005;
 const PATIENCE: f64 = 0.02;
 
-fn derived(params: &Params, target: &dyn Design) -> Vec<Setting> {
+fn derived(params: &Params, Target { design: target, .. }: Target<'_>) -> Result<Vec<Setting>, Error> {
     let strike = target.excitation(Gesture::Strike);
     let (speed, [x, y, z]) = (target.full_scale().clamp(1.0, 5.0), strike.point);
     // Rebounding, it gives about the default strike's impulse.
@@ -72,7 +73,7 @@ fn derived(params: &Params, target: &dyn Design) -> Vec<Setting> {
     let depth = speed * strikes * strike.duration / 2.8;
     let stiffness = (0.5 * mass * speed * speed * (exponent + 1.0) / depth.powf(exponent + 1.0)).min(HARDEST);
     let tip = [("stiffness", stiffness), ("exponent", exponent), ("damping", damping)];
-    settings([("x", x), ("y", y), ("z", z), ("mass", mass), ("velocity", speed)].into_iter().chain(tip))
+    Ok(settings([("x", x), ("y", y), ("z", z), ("mass", mass), ("velocity", speed)].into_iter().chain(tip)))
 }
 
 #[derive(Default)]
@@ -97,7 +98,7 @@ impl Tool for Hammer {
     fn play(
         &mut self,
         &[_, _, _, mass, speed, stiffness, exponent, damping, ..]: &Values,
-        amp: f64,
+        Bidding { amp, .. }: Bidding,
         joint: &mut Joint,
     ) {
         let tip = Law::contact(stiffness, exponent, damping);
@@ -109,8 +110,8 @@ impl Tool for Hammer {
         self.flight = None;
     }
 
-    fn tend(&mut self, _knobs: &Values, lifted: bool, tick: f64, joint: &Joint) -> Law {
-        self.tick = tick;
+    fn tend(&mut self, _knobs: &Values, lifted: bool, setup: &Setup, joint: &mut Joint) -> Law {
+        self.tick = setup.samplerate.recip();
         let patience = if lifted { 0.0 } else { PATIENCE };
         self.flight.take_if(|flight| joint.stretch() < -CLEAR || flight.clear_for > patience);
         self.flight.as_ref().map_or_else(Law::default, |flight| flight.tip)
@@ -132,11 +133,11 @@ impl Tool for Hammer {
         self.flight.as_mut().map_or(0.0, |flight| (flight.velocity + *flight.hand.get_or_insert(drift)) * self.tick)
     }
 
-    fn push(&mut self, force: f64, _advance: f64) -> f64 {
-        let Some(flight) = &mut self.flight else { return 0.0 };
+    fn push(&mut self, force: f64, _advance: f64, balance: &mut Balance) {
+        let Some(flight) = &mut self.flight else { return };
         flight.velocity += force * self.tick / flight.mass;
         flight.clear_for = if force == 0.0 { flight.clear_for + self.tick } else { 0.0 };
-        -force * flight.hand.unwrap_or(0.0) * self.tick
+        balance.supplied -= force * flight.hand.unwrap_or(0.0) * self.tick;
     }
 
     fn energy(&self) -> f64 {

@@ -16,24 +16,24 @@ const VENT_SHARE: f64 = 1.0 / 32.0;
 const MATCHED_AT: f64 = 8000.0;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Medium {
+pub(crate) struct Medium {
     kelvin: f64,
     /// Relative, in percent.
     humidity: f64,
 }
 
 impl Medium {
-    pub(super) fn new(celsius: f64, humidity: f64) -> Self {
+    pub(crate) fn new(celsius: f64, humidity: f64) -> Self {
         Self { kelvin: celsius + 273.15, humidity }
     }
 
     /// In m/s.
-    pub(super) fn speed(&self) -> f64 {
+    pub(crate) fn speed(&self) -> f64 {
         343.2 * (self.kelvin / 293.15).sqrt()
     }
 
     /// In kg/m³, at sea level.
-    pub(super) fn density(&self) -> f64 {
+    pub(crate) fn density(&self) -> f64 {
         1.204 * 293.15 / self.kelvin
     }
 

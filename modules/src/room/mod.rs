@@ -51,6 +51,7 @@ pub use design::RoomDesign;
 pub use embed::{EmbedChart, Embedding};
 pub use immersion::{EMBED, Immersion};
 pub(crate) use keys::TYPE;
+pub(crate) use medium::Medium;
 pub use microphone::{Microphone, Pattern};
 pub use queue::{Probe, Queue};
 pub use shell::{Shell, Triangle};

@@ -209,7 +209,7 @@ fn no_knobs_give_a_loaded_surface_energy() {
             let mut knobs = grid.shape.knobs().values.map(|value| value * (reach * (2.0 * random.f64() - 1.0)).exp());
             (knobs[3], knobs[5], knobs[6]) = (knobs[3].min(0.499), knobs[5].max(0.01), knobs[6].max(0.01));
             let (before, sites) = (surface.energy(), sites(&surface));
-            surface.tune(&knobs, round % 7 == 0, Loads { sites: &sites, forces: &[0.1; 4] });
+            surface.tune(&knobs, round % 7 == 0, Loads { sites: &sites, forces: &[0.1; 4], stops: &[] });
             let after = surface.energy();
             assert!(after > 0.0 && after <= before * (1.0 + 1e-9), "{form:?}, round {round}: {after} after {before}");
         }

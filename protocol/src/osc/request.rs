@@ -8,7 +8,7 @@ use crate::verb::{POSITION, picker};
 use crate::{Class, Command, Error, Key, Request, Setting, check_name, did_you_mean, quote};
 
 /// Every address, with what follows it.
-const USAGE: [&str; 26] = [
+const USAGE: [&str; 27] = [
     "/create name type [key value]...",
     "/connect name type [key value]...",
     "/input name [key value]...",
@@ -21,6 +21,7 @@ const USAGE: [&str; 26] = [
     "/note name pitch [amp [seconds]]",
     "/play s name [key value]...",
     "/gesture name [key value]...",
+    "/strum names [key value]..., or /strum/name amp",
     "/damp name [seconds]",
     "/free name",
     "/clear",
@@ -105,8 +106,7 @@ fn command(path: &[&str], arguments: &mut Arguments) -> Result<Option<Command>, 
                 [name] => (picker((*name).to_owned())?, keys(name, arguments, &["amp"])?),
                 _ => named(arguments, &[])?,
             };
-            let zero = |amp: &Setting| amp.key == "amp" && amp.value.to_number() == Ok(0.0);
-            if path.len() == 2 && settings.first().is_some_and(zero) {
+            if path.len() == 2 && is_release(&settings) {
                 return Ok(None);
             }
             if verb == "strike" { Command::Strike { name, settings } } else { Command::Pluck { name, settings } }
@@ -116,6 +116,14 @@ fn command(path: &[&str], arguments: &mut Arguments) -> Result<Option<Command>, 
             (name, settings) => Command::Note { name, settings },
         },
         ["gesture"] => named(arguments, &[]).map(|(name, settings)| Command::Gesture { name, settings })?,
+        ["strum"] => {
+            let name = arguments.word("a name")?;
+            Command::strum(name.clone(), keys(&name, arguments, &["amp"])?)?
+        }
+        ["strum", name] => match keys(name, arguments, &["amp"])? {
+            settings if is_release(&settings) => return Ok(None),
+            settings => Command::strum(name.to_owned(), settings)?,
+        },
         ["damp"] => named(arguments, &DAMP_ORDER).map(|(name, settings)| Command::Damp { name, settings })?,
         ["play"] => play::parse(arguments)?,
         ["free"] => Command::Free { name: arguments.name()? },
@@ -123,6 +131,11 @@ fn command(path: &[&str], arguments: &mut Arguments) -> Result<Option<Command>, 
         ["panic"] => Command::Panic,
         _ => return Err(Error::new("the address has the wrong number of parts")),
     }))
+}
+
+/// Whether they are what a button sends as it comes up.
+fn is_release(settings: &[Setting]) -> bool {
+    settings.first().is_some_and(|amp| amp.key == "amp" && amp.value.to_number() == Ok(0.0))
 }
 
 fn named(arguments: &mut Arguments, order: &[&str]) -> Result<(String, Vec<Setting>), Error> {

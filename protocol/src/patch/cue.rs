@@ -7,9 +7,9 @@ use crate::verb::{POSITION, picker};
 use crate::{Class, Command, Error, Key, quote, suggest};
 
 pub(crate) const TIME: Key = Key::number("time", "s", "When it happens").range(0.0, 1e8);
-const VERBS: [&str; 15] = [
-    "create", "connect", "input", "output", "midi", "set", "fader", "strike", "pluck", "note", "gesture", "damp",
-    "free", "clear", "panic",
+const VERBS: [&str; 16] = [
+    "create", "connect", "input", "output", "midi", "set", "fader", "strike", "pluck", "note", "gesture", "strum",
+    "damp", "free", "clear", "panic",
 ];
 
 pub(super) fn cue(node: &Node) -> Result<Cue, Error> {
@@ -64,6 +64,9 @@ fn command(verb: &Field<'_>, fields: Vec<Field<'_>>) -> Result<Command, Error> {
         return definition(class, name, fields);
     }
     let about = |error: Error| error.about(format_args!("{} {}", verb.key, quote(name)));
+    if verb.key == "strum" {
+        return Command::strum(name.to_owned(), settings(&fields).map_err(about)?);
+    }
     let (name, settings) = (picker(name.to_owned())?, settings(&fields).map_err(about)?);
     Ok(match (verb.key, &fields[..]) {
         ("set", _) => Command::set(name, settings)?,

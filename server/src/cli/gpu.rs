@@ -49,7 +49,14 @@ pub(super) struct Args {
 
 pub(super) fn run(args: Args) -> anyhow::Result<()> {
     let accelerator = args.compute.device.accelerator()?;
-    let identity = &accelerator.context("there is no GPU to test; --device cuda or --device wgpu says why")?.identity;
+    ensure!(args.compute.device != Choice::Cpu, "--device cpu leaves no GPU to test");
+    let why_not = |choice: Choice| match choice.accelerator() {
+        Err(fault) => fault.to_string(),
+        Ok(_) => "it has only a software device, which is tested if it is named with --device".to_owned(),
+    };
+    let reasons =
+        || format!("there is no GPU to test. cuda: {}. wgpu: {}", why_not(Choice::Cuda), why_not(Choice::Wgpu));
+    let identity = &accelerator.with_context(reasons)?.identity;
     let device = if identity.back_end == "cuda" { Choice::Cuda } else { Choice::Wgpu };
     let (threads, blocks, mut worst) = (args.compute.threads(), if args.quick { 2 } else { 10 }, 0.0f64);
     let mut out = std::io::stdout().lock();

@@ -6,6 +6,7 @@ use clap::builder::RangedU64ValueParser;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::Compute;
+use crate::device::Choice;
 use crate::engine::Pool;
 use crate::render::{self, Piece, Sinks};
 use crate::scene::{MOST_CHANNELS, Notice, Options};
@@ -28,7 +29,7 @@ pub(super) struct Args {
     #[arg(long, value_name = "N", conflicts_with = "raw")]
     #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(1..=MOST_CHANNELS as u64))]
     channels: Option<usize>,
-    /// Frames in each call to the engine; the samples are the same for every size
+    /// Frames in each call to the engine; on the CPU the samples are the same for every size
     #[arg(long, value_name = "N", default_value_t = 1024)]
     #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(1..=65_536))]
     block: usize,
@@ -53,7 +54,11 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args) -> anyhow::Result<()> {
-    args.compute.check()?;
+    if !args.lossless && args.energy.is_none() {
+        args.compute.check()?;
+    } else if matches!(args.compute.device, Choice::Cuda | Choice::Wgpu) {
+        eprintln!("warning: --lossless and --energy need f64, so everything runs on the CPU");
+    }
     anyhow::ensure!(args.energy.as_ref() != Some(&args.output), "--energy and --output name the same file");
 
     let is_wav = args.output.extension().is_none_or(|ending| ending.eq_ignore_ascii_case("wav"));

@@ -39,11 +39,13 @@ pub(super) struct Agenda {
     arrivals: u64,
     /// Playing that arrived before this was cancelled by a panic.
     cancelled: u64,
+    /// The sample of the earliest panic that is waiting, unless that has been acted on.
+    panic_at: Option<u64>,
 }
 
 impl Agenda {
     pub(super) fn new(inbox: Consumer<Timed>) -> Self {
-        Self { inbox, waiting: BinaryHeap::with_capacity(QUEUE), arrivals: 0, cancelled: 0 }
+        Self { inbox, waiting: BinaryHeap::with_capacity(QUEUE), arrivals: 0, cancelled: 0, panic_at: None }
     }
 
     /// Takes what has arrived, as far as there is room. The rest stays in the ring.
@@ -51,6 +53,9 @@ impl Agenda {
         for _ in 0..self.inbox.slots().min(QUEUE - self.waiting.len()) {
             let Ok(Timed(time, message)) = self.inbox.pop() else { break };
             self.arrivals += 1;
+            if matches!(message, Message::Panic) {
+                self.panic_at = Some(self.panic_at.map_or(time, |other| other.min(time)));
+            }
             self.waiting.push(Waiting { key: Reverse((time, self.arrivals)), message });
         }
     }
@@ -73,11 +78,16 @@ impl Agenda {
         )
     }
 
+    /// Whether a panic has come due behind messages that cannot be obeyed yet. It says so once.
+    pub(super) fn take_held_panic(&mut self, now: u64) -> bool {
+        self.panic_at.take_if(|time| *time <= now).is_some()
+    }
+
     pub(super) fn pop_due(&mut self, now: u64, running: &Plan) -> Option<Message> {
         while self.wait(now, running)? == 0 {
             let Waiting { key: Reverse((_, arrival)), message } = self.waiting.pop()?;
             if matches!(message, Message::Panic) {
-                self.cancelled = self.cancelled.max(arrival);
+                (self.cancelled, self.panic_at) = (self.cancelled.max(arrival), None);
             }
             if arrival >= self.cancelled || !message.is_playing() {
                 return Some(message);

@@ -1,10 +1,11 @@
 //! What the engine keeps beside each actor: its ramps, and the hands that play and mute it.
 
 use thrum_gpu::Resident;
-use thrum_modules::{Actor, Knobs, Loads, Values};
+use thrum_modules::{Actor, Balance, Knobs, Loads, Values};
 
 use super::blow::Blow;
 use super::glide::{Glides, ease};
+use super::ledger::Ledger;
 use super::{Id, NOTE_GLIDE, Stroke, Turn};
 
 /// How long a hand takes to come down, in seconds.
@@ -37,6 +38,10 @@ pub(crate) struct Member {
     settled: bool,
     pub(super) blows: Vec<Blow>,
     damper: Option<Damper>,
+    pub(super) is_linear: bool,
+    /// If not, or if it has riders: the account of the step that is being taken, and what it owes from earlier ones.
+    pub(super) balance: Balance,
+    pub(super) ledger: Ledger,
     /// What it was in the plan before: whether it was silent, and whether anything was joined to it.
     pub(super) resting: bool,
     pub(super) joined: bool,
@@ -66,6 +71,9 @@ impl Member {
             settled: true,
             blows: Vec::with_capacity(Self::BLOWS),
             damper: None,
+            is_linear: true,
+            balance: Balance::default(),
+            ledger: Ledger::default(),
             resting: true,
             joined: false,
             superseded: None,
@@ -155,6 +163,6 @@ impl Member {
     /// Comes with the resetting of its actor.
     pub(super) fn let_go(&mut self) {
         self.blows.clear();
-        (self.damper, self.resident) = (None, None);
+        (self.damper, self.resident, self.ledger) = Default::default();
     }
 }

@@ -17,6 +17,7 @@ mod feed;
 mod glide;
 mod history;
 mod island;
+mod ledger;
 mod link;
 mod member;
 mod message;
@@ -37,7 +38,7 @@ pub(crate) use self::embed::Embed;
 use self::far::Courier;
 pub(crate) use self::feed::{Feed, Source};
 pub(crate) use self::glide::{FADE_SECONDS, NOTE_GLIDE, Turn};
-pub(crate) use self::island::{Energy, Island, JOINT_COST, Layout, SIGNAL_COST};
+pub(crate) use self::island::{Energy, Island, JOINT_COST, Layout, RIDER_COST, SIGNAL_COST};
 pub(crate) use self::link::Link;
 pub(crate) use self::member::Member;
 use self::member::Outdated;
@@ -223,6 +224,10 @@ impl Engine {
     /// What follows a panic waits for its fade, so that it is heard whole. A message also waits
     /// until there is room to answer it.
     fn take_messages(&mut self) {
+        // A GPU that hangs holds up its plan and all that follows, but must not keep the rest sounding.
+        if self.courier.as_ref().is_some_and(|courier| courier.is_changing()) && self.agenda.take_held_panic(self.now) {
+            self.hush = if self.hush == 0 { self.hush_frames() } else { self.hush };
+        }
         while self.hush == 0 && !self.reports.is_full() && self.courier.as_ref().is_none_or(|courier| courier.is_free())
         {
             let Some(message) = self.agenda.pop_due(self.now, &self.plan) else { break };

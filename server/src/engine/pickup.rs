@@ -105,7 +105,7 @@ impl Pickup {
         let [x, y, z, _, _, azimuth, elevation, ..] = self.glides.at(time);
         (self.site, self.placed_at) = (actor.site([x, y, z]), time);
         let full_scale = match &mut self.sense {
-            Sense::Motion(quantity) => actor.full_scale(*quantity),
+            Sense::Motion(quantity) => actor.full_scale_at(&self.site, *quantity),
             Sense::Air(microphone) => {
                 microphone.face([azimuth, elevation]);
                 microphone.full_scale()
@@ -121,7 +121,7 @@ impl Pickup {
     }
 
     fn read(&self, actor: &dyn Actor) -> f64 {
-        self.read_with(actor, |site, quantity| actor.read(site, quantity))
+        self.read_with(actor, |site, quantity| actor.hear(site, quantity))
     }
 
     #[inline(always)]

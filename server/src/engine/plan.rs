@@ -1,7 +1,7 @@
 //! The plan: which parts share an island, and in what order the islands run. A new plan takes the living
 //! parts from the old one.
 
-use thrum_modules::Body;
+use thrum_modules::{Body, Rider};
 
 use super::island::Index;
 use super::{Embed, Feed, Hand, Id, Island, Layout, Link, Member, Pickup, Player, Span};
@@ -15,6 +15,7 @@ pub(crate) enum Part {
     Link(Box<Link>),
     Embed(Box<Embed>),
     Player(Box<Player>),
+    Rider(Box<Player<Rider>>),
     Feed(Box<Feed>),
     Pickup(Box<Pickup>),
 }

@@ -8,7 +8,8 @@ use super::{Id, Plan};
 /// The points that may be read for each frame of sound.
 const POINTS_PER_FRAME: usize = 3;
 
-/// One module's displacement at one moment, or the pressure in a slice of a room.
+/// One module's displacement at one moment, or the pressure in a slice of a room. A player's is two values: 1, or −1 if
+/// it has been lifted; and the x that its last stroke asked for, or −1.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Picture {
     id: Id,
@@ -21,8 +22,9 @@ pub(crate) struct Picture {
 }
 
 impl Picture {
-    /// A blank one, with all its room.
-    pub(crate) fn new(id: Id, name: String, outline: Outline) -> Self {
+    /// A blank one, with all its room. A player has no outline.
+    pub(crate) fn new(id: Id, name: String, outline: Option<Outline>) -> Self {
+        let Some(outline) = outline else { return Self::of_size(id, name, [2, 1]) };
         let (columns, rows) = match outline {
             Outline::Point => (1, 1),
             Outline::Line => (49, 1),
@@ -40,6 +42,10 @@ impl Picture {
     /// Draws it if its module is there, and wanted, which may depend on whether that is awake.
     pub(super) fn draw_from(&mut self, plan: &mut Plan, wanted: impl FnOnce(bool) -> bool) {
         plan.with(self.id, |island, index| {
+            if let Some(pose) = island.pose(index) {
+                self.values.clear();
+                return self.values.extend(pose);
+            }
             let moves = wanted(island.is_awake());
             if let Some(actor) = (moves || self.has_walls).then(|| island.actor(index)).flatten() {
                 self.draw(actor, moves);

@@ -10,7 +10,7 @@ use thrum_protocol::{Cue, Params, quote};
 use super::Scene;
 use super::object::{Body, Object};
 use super::purpose::highest_rate;
-use crate::engine::{JOINT_COST, SIGNAL_COST, without_denormals};
+use crate::engine::{JOINT_COST, RIDER_COST, SIGNAL_COST, without_denormals};
 
 /// A module is timed in so many bouts of at least this long, and the quickest counts.
 const BOUTS: usize = 4;
@@ -97,6 +97,9 @@ impl Scene {
                     let each = *each.or_insert_with(|| step_seconds(&**design, &setup) / object.cells() as f64);
                     each * object.cells() as f64 * rate.steps_for_each_sample(tick)
                 }
+                Body::Player(_) if object.is_mouth() || matches!(object.kind(), "finger" | "frets") => {
+                    pace * RIDER_COST * targets().map(|target| target.rate().value()).sum::<f64>()
+                }
                 Body::Player(_) | Body::Connection(_) => pace * JOINT_COST * tick.value(),
                 Body::Send(_) => pace * 4.0 * SIGNAL_COST,
                 Body::Input(_) | Body::Output => pace * SIGNAL_COST * tick.value().max(1.0),
@@ -150,7 +153,10 @@ pub(super) fn step_seconds(design: &dyn Design, setup: &Setup) -> f64 {
     let (mut bodies, strike) = ([design.build(0)], design.excitation(Gesture::Strike));
     let site = bodies[0].site(strike.point);
     bodies[0].push(&[site], &[strike.force]);
-    seconds_for(|| thrum_modules::Body::step_all(&mut bodies, &[], &mut [], setup))
+    seconds_for(|| {
+        thrum_modules::Body::step_all(&mut bodies, &[], &mut [], setup);
+        bodies[0].conclude();
+    })
 }
 
 /// How many times its estimate a piece of a room takes. With a surface in it, it steps one step at a time.

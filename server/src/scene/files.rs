@@ -130,6 +130,7 @@ impl Model {
         let mut gestures = Gestures::default();
         for cue in score {
             let at = (cue.time * self.setup.samplerate).round() as u64;
+            self.now = at;
             let steps = self.try_out(&cue.command).map_err(|error| cue.blame(error))?;
             gestures.admit(&steps, at).map_err(|error| cue.blame(error))?;
             steps.iter().for_each(|step| gestures.follow(&self, step, at));
@@ -198,6 +199,9 @@ fn with_prefix(command: &Command, prefix: &str) -> Command {
         | Command::Gesture { name, .. }
         | Command::Damp { name, .. }
         | Command::Free { name } => name.insert_str(0, prefix),
+        Command::Strum { name, .. } => {
+            *name = Command::split_names(name).map(|name| format!("{prefix}{name}")).collect::<Vec<_>>().join(",");
+        }
         Command::Clear => return Command::Free { name: format!("{prefix}*") },
         Command::Panic => {}
     }

@@ -8,10 +8,10 @@ use crate::engine::Sense;
 
 pub(super) const QUANTITY: Key = Key::choice(
     "quantity",
-    "What it reads; displacement is darker. In a room, velocity is the air's own, the way that it faces",
+    "What it reads; displacement is darker. In air, velocity is the air's own, the way that it faces",
     &["velocity", "displacement", "pressure"],
 )
-.derived("pressure in a room, and otherwise velocity");
+.derived("pressure in a room or a tube, and otherwise velocity");
 
 const AMBISONIC: &str = "ambisonic";
 const NAMES: [&str; 7] = ["omni", "subcardioid", "cardioid", "supercardioid", "hypercardioid", "figure8", AMBISONIC];
@@ -37,20 +37,19 @@ pub(super) fn width(pattern: Option<&str>) -> usize {
 
 /// Checks that these keys suit the module that they listen to, and returns the defaults that do.
 pub(super) fn defaults(params: &Params, module: &dyn Design) -> Result<Vec<Setting>, Error> {
-    let (in_air, quantity) = (module.air().is_some(), params.word(QUANTITY.name));
+    let (in_air, quantity) = (module.is_air(), params.word(QUANTITY.name));
     let pattern = params.word(PATTERN.name).filter(|&pattern| pattern != NAMES[0]);
     let refusal = match (in_air, quantity, pattern) {
         (false, Some("pressure"), _) => {
-            "only a room has a pressure; allowed quantity: velocity, displacement".to_owned()
+            "only a room or a tube has a pressure; allowed quantity: velocity, displacement".to_owned()
         }
-        (true, Some("displacement"), _) => {
-            "a room has no displacement; allowed quantity: pressure, velocity".to_owned()
-        }
-        (false, _, Some(pattern)) => {
+        (true, Some("displacement"), _) => "air has no displacement; allowed quantity: pressure, velocity".to_owned(),
+        (_, _, Some(pattern)) if module.air().is_none() => {
             format!("pattern {pattern} is for a microphone in a room; here it can only be omni")
         }
         (true, Some("velocity"), Some(pattern)) => format!("pattern {pattern} needs quantity pressure, not velocity"),
         (false, ..) => return Ok(vec![Setting::new(QUANTITY.name, "velocity")]),
+        (true, ..) if module.tube().is_some() => return Ok(vec![Setting::new(QUANTITY.name, "pressure")]),
         (true, ..) => {
             let words =
                 [(QUANTITY.name, "pressure"), (PATTERN.name, NAMES[0])].map(|(key, word)| Setting::new(key, word));
@@ -69,9 +68,10 @@ pub(super) fn usual_sense(module: &dyn Design) -> Sense {
 }
 
 /// What an output or a send reads, for each of its channels.
-pub(super) fn senses(object: &Object, in_air: bool) -> Vec<Sense> {
+pub(super) fn senses(object: &Object, module: &dyn Design) -> Vec<Sense> {
     let (quantity, pattern) = (object.params.word(QUANTITY.name), object.params.word(PATTERN.name));
-    let patterns = match (in_air, quantity, pattern) {
+    let patterns = match (module.air().is_some(), quantity, pattern) {
+        (false, Some("velocity"), _) if module.tube().is_some() => return vec![Sense::Motion(Quantity::AIR_VELOCITY)],
         (false, Some("displacement"), _) => return vec![Sense::Motion(Quantity::Displacement)],
         (false, ..) => return vec![Sense::Motion(Quantity::Velocity)],
         (true, Some("velocity"), _) => vec![Pattern::Velocity],

@@ -107,6 +107,7 @@ impl Scene {
         if *command != Command::Panic {
             self.stage.post().check_room()?;
         }
+        self.model.now = at;
         let steps = self.model.resolve(command)?;
         self.gestures.admit(&steps, at)?;
         let edits = self.take(steps, at);

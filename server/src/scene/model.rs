@@ -10,6 +10,7 @@ use thrum_protocol::{Class, Error, Pattern, did_you_mean, quote};
 
 use super::object::Object;
 use super::placement::Placer;
+use super::playing::Occupant;
 use super::purpose::Purpose;
 use super::resolve::{Step, about};
 use super::sounds::Sounds;
@@ -30,6 +31,9 @@ pub(super) struct Model {
     /// For each object, what is attached to it.
     attached: BTreeMap<String, BTreeSet<(Class, String)>>,
     pub next_serial: u64,
+    /// The sample of the command that is being resolved, and the last note of each stopped string.
+    pub now: u64,
+    pub notes: BTreeMap<String, Occupant>,
     bytes: usize,
     work: usize,
 }
@@ -44,6 +48,8 @@ impl Model {
             objects: BTreeMap::new(),
             attached: BTreeMap::new(),
             next_serial: 0,
+            now: 0,
+            notes: BTreeMap::new(),
             bytes: 0,
             work: 0,
         }
@@ -92,6 +98,11 @@ impl Model {
 
     pub(super) fn attached_to(&self, module: &str) -> Vec<&Arc<Object>> {
         oldest_first(self.attached.get(module).into_iter().flatten().filter_map(|(_, name)| self.object(name)))
+    }
+
+    /// Its players of these types, oldest first.
+    pub(super) fn players_on(&self, module: &str, kinds: &[&str]) -> Vec<&Arc<Object>> {
+        self.attached_to(module).into_iter().filter(|object| kinds.contains(&object.kind())).collect()
     }
 
     pub(super) fn has_attached(&self, module: &str, classes: &[Class]) -> bool {
@@ -146,9 +157,18 @@ impl Model {
             }
             Step::Remove(name) => {
                 self.attached.remove(name);
+                self.notes.remove(name);
                 (self.objects.remove(name), None)
             }
-            Step::Excite { .. } | Step::Gesture { .. } | Step::Damp { .. } | Step::Panic => return None,
+            Step::Occupy { name, occupant } => {
+                self.notes.insert(name.clone(), *occupant);
+                return None;
+            }
+            Step::Panic => {
+                self.notes.clear();
+                return None;
+            }
+            Step::Excite { .. } | Step::Gesture { .. } | Step::Damp { .. } | Step::Later(..) => return None,
         };
         if let Some(old) = &old {
             self.bytes -= old.bytes();

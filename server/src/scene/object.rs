@@ -10,6 +10,8 @@ use crate::engine::{Feed, Link, Member, Pickup, Player, Wire};
 
 /// What the solver keeps for each joint, about.
 const JOINT_BYTES: usize = 600;
+/// Likewise for the frets under one string.
+const NECK_BYTES: usize = 300_000;
 
 pub(super) enum Body {
     Module(Box<dyn Design>),
@@ -54,8 +56,16 @@ impl Object {
     }
 
     /// Whether it sounds for as long as it is down.
-    pub(super) fn is_bow(&self) -> bool {
-        self.kind() == "bow"
+    pub(super) fn is_sustained(&self) -> bool {
+        self.kind() == "bow" || self.is_mouth()
+    }
+
+    pub(super) fn is_mouth(&self) -> bool {
+        matches!(self.kind(), "lips" | "reed")
+    }
+
+    pub(super) fn is_neck(&self) -> bool {
+        self.kind() == "frets"
     }
 
     pub(super) fn design(&self) -> Option<&dyn Design> {
@@ -162,6 +172,7 @@ impl Object {
     pub(super) fn bytes(&self) -> usize {
         match &self.body {
             Body::Module(design) => design.bytes(self.room()) + Member::BYTES,
+            Body::Player(_) if self.is_neck() => self.targets().count() * NECK_BYTES,
             Body::Player(_) => size_of::<Player>() + JOINT_BYTES,
             Body::Send(_) => size_of::<Pickup>() + size_of::<Feed>() + size_of::<f32>() * self.room(),
             Body::Connection(_) => size_of::<Link>() + JOINT_BYTES,

@@ -7,6 +7,7 @@ use thrum_protocol::{Class, Error, Key, Kind, Params, Schema};
 use super::gesture::GESTURE;
 use super::hearing::{AZIMUTH, ELEVATION, PATTERN, QUANTITY};
 use super::midi::MIDI;
+use super::playing::STRUM;
 
 const fn place(name: &'static str, help: &'static str) -> Key {
     Key::number(name, "", help).range(0.0, 1.0).derived("a place that suits the module")
@@ -15,7 +16,7 @@ const fn place(name: &'static str, help: &'static str) -> Key {
 pub(super) const X: Key = place("x", "Where, along the length");
 pub(super) const Y: Key = place("y", "Where, across the width");
 pub(super) const Z: Key = place("z", "Where, up the height");
-const AMP: Key =
+pub(super) const AMP: Key =
     Key::number("amp", "", "Scales the force, or a player's velocity").range(-1e6, 1e6).useful(0.0, 2.0).default(1.0);
 
 pub(super) const FORCE_OR_FLOW: (&str, &str) = ("force", "flow");
@@ -25,11 +26,12 @@ const FORCE: Key = Key::number("force", "N", "The force at full scale")
     .useful(0.001, 100.0)
     .log()
     .derived("a fifth of the module's default strike");
-const FLOW: Key = Key::number("flow", "m³/s", "In a room, in place of force: the volume velocity at full scale")
-    .range(0.0, 1e9)
-    .useful(1e-5, 0.1)
-    .log()
-    .derived("what brings a tone of 250 Hz out near −6 dB");
+const FLOW: Key =
+    Key::number("flow", "m³/s", "In a room or a tube, in place of force: the volume velocity at full scale")
+        .range(0.0, 1e9)
+        .useful(1e-5, 0.1)
+        .log()
+        .derived("what brings a tone of 250 Hz out near −6 dB");
 
 pub(super) static SEND: Schema = Schema {
     name: "send",
@@ -114,7 +116,7 @@ const BLOW_KEYS: &[Key] = &[
     Y,
     Z,
     Key::number("force", "N", "The peak force").range(-1e9, 1e9).useful(0.0, 20.0).derived("what peaks near −12 dBFS"),
-    Key::number("flow", "m³/s", "In a room, in place of force: the peak volume velocity")
+    Key::number("flow", "m³/s", "In a room or a tube, in place of force: the peak volume velocity")
         .range(-1e9, 1e9)
         .useful(0.0, 0.1)
         .derived("what peaks near −12 dBFS"),
@@ -130,13 +132,16 @@ const fn blow(name: &'static str, help: &'static str) -> Schema {
     Schema { either: &[FORCE_OR_FLOW], ..Schema::new(name, help, BLOW_KEYS) }
 }
 
-pub(super) static STRIKE: Schema =
-    blow("strike", "Hits a module with a force that rises and falls, throws a hammer, or puts a bow down");
-pub(super) static PLUCK: Schema = blow("pluck", "Plucks a module: the force rises, then lets go");
+pub(super) static STRIKE: Schema = blow(
+    "strike",
+    "Hits a module with a force that rises and falls, throws a hammer, taps a finger, or starts a bow or a breath",
+);
+pub(super) static PLUCK: Schema =
+    blow("pluck", "Plucks a module: the force rises, then lets go. A finger is pulled off");
 
 pub(super) static NOTE: Schema = Schema::new(
     "note",
-    "Tunes a module and plays it in its natural way, or tunes a player's target and plays that",
+    "Tunes a module, with its finger, valves or slide if it has them, and plays it in its natural way. For a player, that is its target",
     &[
         Key::pitch("pitch", "The pitch, which the module keeps")
             .range(0.0, 1e6)
@@ -158,7 +163,7 @@ pub(super) const DAMP_SECONDS: f64 = 0.12;
 
 pub(super) static DAMP: Schema = Schema::new(
     "damp",
-    "Mutes a module as a hand would, until it is silent or played again, or lifts a bow",
+    "Mutes a module as a hand would, until it is silent or played again, or lifts a player",
     &[Key::number("seconds", "s", "Time to fall 60 dB; acts as at least 0.01")
         .range(0.0, 1000.0)
         .useful(0.02, 2.0)
@@ -168,14 +173,14 @@ pub(super) static DAMP: Schema = Schema::new(
 
 /// The key that says how hard a module is driven.
 pub(super) fn strength_key(module: &dyn Design) -> &'static str {
-    if module.air().is_some() { FORCE_OR_FLOW.1 } else { FORCE_OR_FLOW.0 }
+    if module.is_air() { FORCE_OR_FLOW.1 } else { FORCE_OR_FLOW.0 }
 }
 
 /// Checks that these keys do not give the other.
 pub(super) fn check_strength(params: &Params, module: &dyn Design) -> Result<(), Error> {
-    match module.air() {
-        Some(_) if params.given("force") => Err(Error::new("a room takes flow, in m³/s, in place of force")),
-        None if params.given("flow") => Err(Error::new("only a room takes flow; give force, in newtons")),
+    match module.is_air() {
+        true if params.given("force") => Err(Error::new("a room or a tube takes flow, in m³/s, in place of force")),
+        false if params.given("flow") => Err(Error::new("only a room or a tube takes flow; give force, in newtons")),
         _ => Ok(()),
     }
 }
@@ -188,7 +193,7 @@ pub(crate) fn topics() -> Vec<Topic<'static>> {
         .chain([&SEND, &EMBED].map(|schema| (Some(Class::Connection), schema)))
         .chain([(Some(Class::Input), &INPUT), (Some(Class::Output), &OUTPUT)])
         .chain([(Some(Class::Midi), &MIDI)])
-        .chain([&STRIKE, &PLUCK, &NOTE, &GESTURE, &DAMP].map(|schema| (None, schema)))
+        .chain([&STRIKE, &PLUCK, &NOTE, &STRUM, &GESTURE, &DAMP].map(|schema| (None, schema)))
         .collect()
 }
 

@@ -102,8 +102,10 @@ impl Scene {
     /// Asks for [`Notice::Motion`](super::Notice::Motion), of the modules whose names follow `after`. If
     /// it could not take them all, it returns the name to go on from.
     pub(crate) fn sketch(&mut self, after: &str, at: u64) -> Option<String> {
-        let objects = self.model.named_after(after);
-        let mut modules = objects.filter_map(|object| Some((&object.name, object.design()?.outline())));
+        let is_drawn =
+            |object: &&Arc<Object>| object.design().is_some() || object.is_sustained() || object.kind() == "finger";
+        let objects = self.model.named_after(after).filter(is_drawn);
+        let mut modules = objects.map(|object| (&object.name, object.design().map(|design| design.outline())));
         let taken: Vec<_> = modules.by_ref().take(MOST_PICTURES).collect();
         self.stage.sketch(&taken, at);
         modules.next().and(taken.last()).map(|(name, _)| (*name).clone())

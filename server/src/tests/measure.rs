@@ -54,6 +54,24 @@ pub(super) fn partial(signal: &[f64], samplerate: f64, near: f64) -> Partial {
     Partial { frequency: (coarse + step.im / TAU) * samplerate, decay: -step.re * samplerate }
 }
 
+/// The amplitude of what is at just this frequency.
+pub(super) fn amplitude_at(signal: &[f64], samplerate: f64, frequency: f64) -> f64 {
+    let weights = || (0..signal.len()).map(|index| window(index, signal.len()));
+    let turn = |index: usize| Complex64::cis(-TAU * frequency / samplerate * index as f64);
+    let sum: Complex64 =
+        signal.iter().zip(weights()).enumerate().map(|(index, (x, weight))| x * weight * turn(index)).sum();
+    2.0 * sum.norm() / weights().sum::<f64>()
+}
+
+/// How nearly it repeats at any frequency in a range: its greatest correlation with itself a period later.
+pub(super) fn periodicity(signal: &[f64], samplerate: f64, [low, high]: [f64; 2]) -> f64 {
+    let correlation = |lag: usize| {
+        let (early, late) = (&signal[..signal.len() - lag], &signal[lag..]);
+        early.iter().zip(late).map(|(a, b)| a * b).sum::<f64>() / (rms(early) * rms(late) * early.len() as f64)
+    };
+    ((samplerate / high) as usize..=(samplerate / low).ceil() as usize).map(correlation).fold(-1.0, f64::max)
+}
+
 /// What lies above a frequency, by a windowed-sinc filter, leaving out the signal's edges.
 pub(super) fn above(signal: &[f64], samplerate: f64, cutoff: f64) -> Vec<f64> {
     const TAPS: usize = 255;

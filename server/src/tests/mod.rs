@@ -1,5 +1,6 @@
 //! Tests of the whole instrument: patches go in, and the sound is measured against theory.
 
+mod bowing;
 mod editing;
 mod energy;
 mod far;
@@ -12,11 +13,15 @@ mod playing;
 mod rates;
 mod realtime;
 mod refusals;
+mod riders;
 mod rooms;
 mod sends;
 mod sounds;
+mod stopping;
+mod stretching;
 mod surfaces;
 mod threads;
+mod tubes;
 mod tuning;
 mod watching;
 
@@ -67,6 +72,17 @@ fn render(yaml: &str, seconds: f64) -> Vec<Vec<f64>> {
 
 fn render_raw(yaml: &str, seconds: f64) -> Vec<Vec<f64>> {
     render_with(yaml, seconds, true, |_| {})
+}
+
+/// The frequency so many semitones above another.
+fn transposed(frequency: f64, semitones: i32) -> f64 {
+    frequency * (f64::from(semitones) / 12.0).exp2()
+}
+
+/// What a patch, or its score, is refused with.
+fn refusal(yaml: &str) -> String {
+    let rendered = try_renderer(yaml, false, |_| {}).and_then(|(mut renderer, _)| renderer.fill(&mut [0.0; 2048]));
+    rendered.err().unwrap_or_else(|| panic!("it was taken:\n{yaml}")).to_string()
 }
 
 /// The samples between two times.

@@ -1,4 +1,4 @@
-//! Bows and hammers.
+//! Bows and hammers on any module.
 
 use std::f64::consts::PI;
 
@@ -9,40 +9,22 @@ use super::measure::{above, cents, decibels, partial, peak, rms};
 use super::{RATE, during, render, render_raw, score};
 
 #[test]
-fn a_bowed_string_moves_as_helmholtz_found() {
-    // Under the bow it goes along for 1 − β of each period, and slips back in the rest.
-    for (pitch, rate) in [(110.0, 1), (220.0, 1), (440.0, 2)] {
-        let yaml = format!(
-            "modules:\n  s: {{type: string, pitch: {pitch}, radius: 1e-4, t60: 3, t60_high: 0.7, rate: {rate}}}\n  b: {{type: bow, target: s}}\n\
-             outputs:\n  o: {{target: s, x: 0.865}}\n"
-        );
-        let sound = render_raw(&yaml, 1.5).remove(0);
-        let steady = during(&sound, 1.0, 1.5);
-        let sticking = steady.iter().filter(|&&velocity| velocity > 0.0).count() as f64 / steady.len() as f64;
-        assert!((sticking - 0.865).abs() < 0.06, "{pitch} Hz sticks for {sticking}");
-        let slips = steady.windows(2).filter(|pair| pair[0] > -0.7 && pair[1] <= -0.7).count() as f64;
-        assert!((slips / (0.5 * pitch) - 1.0).abs() < 0.04, "{pitch} Hz slips {slips} times");
-        assert!(cents(partial(steady, RATE, pitch).frequency, pitch).abs() < 10.0);
-    }
-}
-
-#[test]
 fn a_bow_drags_with_the_force_of_sliding_friction() {
-    // A tonne hardly gives way, so the hair's creep and the slip add up to the bow's 2 m/s.
-    let friction = |slip: f64| 0.3 + 0.5 * 0.1 / (0.1 + slip);
-    let slip = (0..20).fold(2.0, |slip, _| 2.0 * (1.0 - 0.5 * friction(slip) / 0.8));
+    // A tonne hardly gives way, so the slip is the bow's 2 m/s.
+    let friction = 0.35 + 0.85 * 0.1 / (0.1 + 2.0);
     let yaml = "modules:\n  m: {type: mass, mass: 1000}\n  b: {type: bow, target: m, force: 3, velocity: -2}\n";
     let velocity = render_raw(yaml, 0.9).remove(0);
     let force = 1000.0 * (velocity[(0.8 * RATE) as usize] - velocity[(0.6 * RATE) as usize]) / 0.2;
-    assert!((force / (-3.0 * friction(slip)) - 1.0).abs() < 1e-3, "{force}");
+    assert!((force / (-3.0 * friction) - 1.0).abs() < 1e-3, "{force}");
 }
 
 #[test]
 fn a_bow_that_keeps_still_only_takes_energy() {
     let yaml = "modules:\n  s: {type: string}\n  b: {type: bow, target: s, velocity: 0, force: 0.05}\n";
-    let rows = balance(&(yaml.to_owned() + &score(&[(0.0, "pluck: s")])), true, 200);
+    // By the second pluck, the hand has pressed the hair home.
+    let rows = balance(&(yaml.to_owned() + &score(&[(0.0, "pluck: s"), (0.25, "pluck: s")])), true, 320).split_off(120);
     assert!(rows[2..].windows(2).all(|pair| pair[1].stored <= pair[0].stored * (1.0 + 1e-12)));
-    assert!(rows[199].stored < 0.5 * rows[2].stored && rows[199].supplied == rows[2].supplied);
+    assert!(rows[199].stored < 0.5 * rows[2].stored && (rows[199].supplied / rows[2].supplied - 1.0).abs() < 1e-12);
 }
 
 #[test]

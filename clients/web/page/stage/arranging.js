@@ -43,7 +43,6 @@ export function dragHandle(desk, stage, { object, prefix, place, anchor }, start
   const editing = desk.tool === "edit";
   if (!editing && object.class === "module") {
     const sent = desk.send(desk.tool === "damp" ? ["/damp", object.name] : ["/strike", object.name, "amp", desk.amp]);
-    if (object.type === "bow") stage.pressing.tell(place.module.name, desk.tool === "damp");
     if (sent) stage.ripple(anchor);
   }
   let moved = false;

@@ -36,8 +36,6 @@ export function bow(desk, stage, place, start, startTime) {
   // It is made lifted, and its echo tells us the force and the speed that suit this module.
   const lifted = [name, ...own.map((other) => other.name)];
   if (desk.send(creation, ...lifted.map((each) => /** @type {Message} */ (["/damp", each])))) stage.ripple(start);
-  if (own.length > 0) stage.pressing.tell(target, true);
-  else stage.pressing.touch(target);
 
   const arm = new Arm(start, startTime);
   /** @type {{force: number, velocity: number} | undefined} */

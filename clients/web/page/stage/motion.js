@@ -1,5 +1,6 @@
 // The last few pictures of each module that is moving.
 
+import { isPose } from "./poses.js";
 import { straighten } from "./straighten.js";
 
 /**
@@ -50,7 +51,7 @@ export class Motion {
       const cells = new Int8Array(frame, at + 6, columns * rows);
       at += 6 + cells.length;
       const snapshot = straighten({ columns, rows, peak, cells }, this.stops.get(name));
-      changed = [see(name, snapshot), this.#add(name, snapshot), changed].includes(true);
+      changed = [see(name, snapshot), !isPose(snapshot) && this.#add(name, snapshot), changed].includes(true);
     }
     return changed;
   }

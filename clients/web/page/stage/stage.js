@@ -15,10 +15,11 @@ import { paintTube } from "./paint-tubes.js";
 import { INK, css } from "./palette.js";
 import { circle, fill, stroke } from "./pen.js";
 import { isLine, pointOn } from "./places.js";
-import { Pressing } from "./pressing.js";
+import { isPose, Poses } from "./poses.js";
 import { Solids } from "./solids.js";
 import { findStops } from "./straighten.js";
 
+/** @import { Snapshot } from "./motion.js" */
 /** @import { Desk } from "../core/desk.js" */
 /** @import { Stroke } from "../core/types.js" */
 /** @import { Handle, Tie } from "./handles.js" */
@@ -57,6 +58,7 @@ export class Stage {
   #desk;
   #motion = new Motion();
   #solids = new Solids();
+  #poses = new Poses();
   #stale = true;
   /** @type {{point: Point, born: number}[]} */
   #ripples = [];
@@ -72,7 +74,6 @@ export class Stage {
   constructor(desk, canvas) {
     this.#desk = desk;
     this.canvas = canvas;
-    this.pressing = new Pressing(this.#motion);
     // Drawn at once, or the old picture would be stretched for a frame.
     new ResizeObserver(() => {
       this.#stale = true;
@@ -84,8 +85,7 @@ export class Stage {
     });
     desk.selection.on(this.redraw);
     desk.link.picture.on((frame) => {
-      this.pressing.update();
-      if (this.#motion.read(frame, (name, snapshot) => this.#solids.see(name, snapshot))) this.redraw();
+      if (this.#motion.read(frame, (name, snapshot) => this.#see(name, snapshot))) this.redraw();
     });
     desk.link.changed.on(() => {
       this.#motion.traces.clear();
@@ -132,13 +132,24 @@ export class Stage {
     this.redraw();
   }
 
+  /**
+   * @param {string} name
+   * @param {Snapshot} snapshot
+   */
+  #see(name, snapshot) {
+    if (!isPose(snapshot)) return this.#solids.see(name, snapshot);
+    const changed = this.#poses.see(name, snapshot);
+    this.#stale ||= changed;
+    return changed;
+  }
+
   #layOut() {
     const objects = this.#desk.scene.all();
     const { clientWidth: width, clientHeight: height } = this.canvas;
     const wide = matchMedia("(orientation: landscape)").matches;
     let layout = layOut(objects, { width, height, wide });
     if (layout.height > height + 1) layout = layOut(objects, { width: width - RAIL_WIDTH, height, wide });
-    const { handles, ties } = findHandles(objects, layout.places);
+    const { handles, ties } = findHandles(this.#poses.place(objects), layout.places);
     [this.places, this.handles, this.ties] = [layout.places, handles, ties];
     [this.height, this.viewHeight] = [layout.height, height];
     this.scroll = clamp(this.scroll, 0, Math.max(0, this.height - height));
@@ -176,7 +187,7 @@ export class Stage {
     shown.filter(({ form }) => form === "point").forEach(paint);
     this.#paintMarks(pen);
     for (const handle of this.handles.filter(({ y }) => this.shows({ y, height: 0 }))) {
-      const pressing = this.pressing.has(handle.object);
+      const pressing = this.#poses.isPressing(handle.object);
       paintHandle(pen, handle, { selected: handle.object.name === selected, movable: tool === "edit", pressing });
     }
     this.sketches.forEach((sketch) => sketch(pen));

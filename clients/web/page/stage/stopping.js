@@ -106,7 +106,6 @@ export class Stops {
    */
   #land(target, values) {
     const desk = this.#desk;
-    this.#stage.pressing.touch(target);
     const own = playersOn(desk, target, "finger").find((finger) => finger.values.force !== 0)?.name;
     if (own) {
       desk.will.add(own, ["/set", own, "fret", 0]);

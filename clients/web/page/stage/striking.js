@@ -30,7 +30,6 @@ export function play(desk, stage, place, point, strength = 1) {
   const sent = desk.send(
     desk.tool === "damp" ? ["/damp", name] : [verb, name, ...pairs(keys), "amp", desk.amp * strength],
   );
-  if (desk.tool !== "damp") stage.pressing.touch(name);
   if (sent) stage.ripple(pointOn(place, keys.x, keys.y));
 }
 

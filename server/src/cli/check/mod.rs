@@ -75,7 +75,7 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
     for Cost { name, kind, cells, bytes, load, device, .. } in &costs {
         let place = device
             .filter(|&device| device != "cpu")
-            .map_or(String::new(), |device| format!("  of the GPU, on {device}"));
+            .map_or(String::new(), |device| format!("% of the GPU instead, on {device}"));
         writeln!(out, "{name:width$}  {kind:10}{cells:>10}{bytes:>12}{:>13.2}{place}", 100.0 * load)?;
     }
     rooms.iter().try_for_each(|room| writeln!(out, "{room}"))?;

@@ -38,7 +38,7 @@ impl Errand {
         let stranded = |engine: &mut Engine| engine.plan.islands().filter(|island| island.is_stranded()).count();
         let before = stranded(engine);
         engine.process(&input[..*frames * engine.inputs], &mut output[..*frames * engine.channels]);
-        engine.plan.islands().for_each(|island| island.notice_a_lost_device());
+        engine.plan.islands().for_each(|island| island.check_the_device());
         self.is_spoilt = stranded(engine) > before;
         if let Some(plan) = self.plan.as_mut().filter(|_| engine.agenda.is_empty() && engine.hush == 0) {
             super::without_denormals(|| plan.inherit(&mut engine.plan, engine.now));
@@ -77,6 +77,10 @@ impl Courier {
     /// Whether the next message may be taken. All that follows a plan waits for it.
     pub(super) fn is_free(&self) -> bool {
         !self.is_changing && !self.rings.messages.is_full()
+    }
+
+    pub(super) fn is_changing(&self) -> bool {
+        self.is_changing
     }
 
     /// Keeps a span's input, and adds the far islands' sound to its output.

@@ -115,7 +115,7 @@ impl Air<'_> {
             }
         }
         if let Some(gain) = self.member.damping(time, self.samplerate) {
-            damp(self.room, gain.powi(beat as i32), self.account.as_deref_mut());
+            damp(self.room, |room| room.scale(gain.powi(beat as i32)), self.account.as_deref_mut());
         }
     }
 

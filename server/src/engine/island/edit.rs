@@ -26,6 +26,7 @@ impl Island {
             }
             Index::Embed(_) => return,
             Index::Player(index) => self.players[index].turn(turn, now),
+            Index::Rider(index) => self.riders[index].turn(turn, now),
             Index::Feed(index) => return self.feeds[index].turn(turn, now, silent),
             Index::Pickup(index) => {
                 self.pickups[index].turn(turn, now, silent);
@@ -78,6 +79,10 @@ impl Island {
                 self.players[index].retire();
                 self.stir();
             }
+            Index::Rider(index) => {
+                self.riders[index].retire();
+                self.stir();
+            }
             Index::Feed(index) => self.feeds[index].life.fade_out(now, silent),
             Index::Pickup(index) => self.pickups[index].life.fade_out(now, silent),
         }
@@ -97,6 +102,11 @@ impl Island {
                 self.stir();
                 true
             }
+            Index::Rider(index) => {
+                self.riders[index].play(stroke);
+                self.stir();
+                true
+            }
             Index::Link(_) | Index::Embed(_) | Index::Feed(_) | Index::Pickup(_) => false,
         }
     }
@@ -106,6 +116,10 @@ impl Island {
             Index::Member(index) => self.members[index].damp(start, seconds, self.setup.samplerate),
             Index::Player(index) => {
                 self.players[index].lift(start);
+                self.restless = true;
+            }
+            Index::Rider(index) => {
+                self.riders[index].lift(start);
                 self.restless = true;
             }
             Index::Link(_) | Index::Embed(_) | Index::Feed(_) | Index::Pickup(_) => return,
@@ -118,6 +132,7 @@ impl Island {
         self.members.iter_mut().for_each(|member| member.glides.finish());
         self.links.iter_mut().for_each(|link| link.glides.finish());
         self.players.iter_mut().for_each(|player| player.silence());
+        self.riders.iter_mut().for_each(|rider| rider.silence());
         self.feeds.iter_mut().for_each(|feed| feed.silence(now));
         for (pickup, &(_, member)) in self.pickups.iter_mut().zip(&self.layout.pickups) {
             pickup.silence(&*self.bodies[member], now);
@@ -161,6 +176,7 @@ impl Island {
         for (player, _) in self.players.iter_mut().zip(&self.layout.players).filter(|(_, place)| place.1 == index) {
             player.tool.reset();
         }
+        self.riders[self.seats[index].riders.clone()].iter_mut().for_each(|rider| rider.tool.reset());
         self.arrange();
         self.pickups[self.seats[index].pickups.clone()].iter_mut().for_each(|pickup| pickup.forget());
     }

@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use thrum_modules::Rate;
+use thrum_modules::{Body, Rate};
 
+use super::RIDER_COST;
 use crate::engine::Id;
 
 /// A part's place in its island.
@@ -13,6 +14,7 @@ pub(in crate::engine) enum Index {
     Link(usize),
     Embed(usize),
     Player(usize),
+    Rider(usize),
     Feed(usize),
     Pickup(usize),
 }
@@ -31,7 +33,8 @@ pub(crate) struct Layout {
     /// Each with its surface and its room, in the order of the surfaces.
     pub embeds: Vec<(Id, usize, usize)>,
     pub players: Vec<(Id, usize)>,
-    /// Both in the order of their members.
+    /// All in the order of their members.
+    pub riders: Vec<(Id, usize)>,
     pub feeds: Vec<(Id, usize)>,
     pub pickups: Vec<(Id, usize)>,
     /// The feeds that are sends and close a loop.
@@ -45,6 +48,7 @@ pub(super) struct Seat {
     pub rate: Rate,
     /// Its steps in one tick.
     pub steps: usize,
+    pub riders: Range<usize>,
     pub feeds: Range<usize>,
     pub pickups: Range<usize>,
     /// The embeds of a surface, and those in a room.
@@ -54,12 +58,20 @@ pub(super) struct Seat {
     pub links: usize,
 }
 
+impl Seat {
+    /// About how many nanoseconds a step of its member takes.
+    pub(super) fn cost_of(&self, body: &Body) -> f64 {
+        body.cost() + RIDER_COST * self.riders.len() as f64
+    }
+}
+
 impl Layout {
     pub(in crate::engine) fn parts(&self) -> impl Iterator<Item = (Id, Index)> {
         (self.members.iter().enumerate().map(|(index, member)| (member.0, Index::Member(index))))
             .chain(self.links.iter().enumerate().map(|(index, link)| (link.0, Index::Link(index))))
             .chain(self.embeds.iter().enumerate().map(|(index, embed)| (embed.0, Index::Embed(index))))
             .chain(self.players.iter().enumerate().map(|(index, player)| (player.0, Index::Player(index))))
+            .chain(self.riders.iter().enumerate().map(|(index, rider)| (rider.0, Index::Rider(index))))
             .chain(self.feeds.iter().enumerate().map(|(index, feed)| (feed.0, Index::Feed(index))))
             .chain(self.pickups.iter().enumerate().map(|(index, pickup)| (pickup.0, Index::Pickup(index))))
     }
@@ -99,6 +111,7 @@ impl Layout {
             Seat {
                 rate,
                 steps: rate.steps_in(tick),
+                riders: on_it(&self.riders),
                 feeds: on_it(&self.feeds),
                 pickups: on_it(&self.pickups),
                 embeds: embeds_before(member)..embeds_before(member + 1),

@@ -1,6 +1,6 @@
 //! An island: actors that exchange force, with their connections, players, inputs and outputs.
 //!
-//! `tick`, `section` and `air` are the inner loop, `remote` its part on a GPU, `steer` the slower work between ticks,
+//! `tick`, `section`, `riding` and `air` are the inner loop, `remote` its part on a GPU, `steer` the slower work between ticks,
 //! `edit` the answers to messages, and `moving` the way in and out of a plan.
 
 mod air;
@@ -10,6 +10,7 @@ mod moving;
 mod pacer;
 mod ports;
 mod remote;
+mod riding;
 mod section;
 mod shares;
 mod steer;
@@ -17,7 +18,7 @@ mod steer;
 mod tests;
 mod tick;
 
-use thrum_modules::{Actor, Body, MOST_CHORES, Network, Queue, Rate, Setup};
+use thrum_modules::{Actor, Body, MOST_CHORES, Neck, Network, Queue, Rate, Rider, Setup};
 
 pub(super) use self::layout::Index;
 pub(crate) use self::layout::Layout;
@@ -35,7 +36,8 @@ const UNLOADED: f64 = 1e-13;
 /// With more blows than this on it at once, a room takes fewer steps in a pass.
 const USUAL_BLOWS: usize = 8;
 
-/// About what a joint, and a feed or pickup, cost in each step, in nanoseconds.
+/// About what a joint, a rider, and a feed or pickup, cost in each step, in nanoseconds.
+pub(crate) const RIDER_COST: f64 = 60.0;
 pub(crate) const JOINT_COST: f64 = 15.0;
 pub(crate) const SIGNAL_COST: f64 = 10.0;
 
@@ -62,9 +64,12 @@ pub(crate) struct Island {
     links: Vec<Box<Link>>,
     embeds: Vec<Box<Embed>>,
     players: Vec<Box<Player>>,
+    riders: Vec<Box<Player<Rider>>>,
     feeds: Vec<Box<Feed>>,
     pickups: Vec<Box<Pickup>>,
 
+    /// For each member, if it has riders.
+    necks: Vec<Option<Neck>>,
     /// One for each room that the CPU steps.
     queues: Vec<Queue>,
     remote: Option<Box<Remote>>,
@@ -81,7 +86,7 @@ pub(crate) struct Island {
     runaways: Vec<bool>,
     /// About how many nanoseconds a sample takes while it is awake.
     cost: f64,
-    /// The members that a hand or a feed is on during this span.
+    /// The members that a hand, a rider or a feed is on during this span, or that are not linear.
     handled: Vec<usize>,
     meter: Meter,
 
@@ -119,6 +124,8 @@ impl Island {
             links: Vec::with_capacity(layout.links.len()),
             embeds: Vec::with_capacity(layout.embeds.len()),
             players: Vec::with_capacity(layout.players.len()),
+            riders: Vec::with_capacity(layout.riders.len()),
+            necks: seats.iter().map(|seat| (!seat.riders.is_empty()).then(Neck::default)).collect(),
             feeds: Vec::with_capacity(layout.feeds.len()),
             pickups: Vec::with_capacity(layout.pickups.len()),
             queues: rooms.iter().map(queue).collect(),
@@ -153,7 +160,18 @@ impl Island {
     /// Embeds keep their own account of what changes do to them.
     fn energy_but_for_embeds(&self) -> f64 {
         let tools = self.players.iter().map(|player| player.tool.energy());
-        self.bodies.iter().map(|body| body.energy()).chain(tools).sum::<f64>() + self.network.energy()
+        let owed = self.members.iter().map(|member| -member.ledger.owed);
+        self.bodies.iter().map(|body| body.energy()).chain(tools).chain(owed).sum::<f64>() + self.load()
+    }
+
+    /// The joules that its joints and riders hold.
+    fn load(&self) -> f64 {
+        self.network.energy() + self.riders.iter().map(|rider| rider.tool.energy()).sum::<f64>()
+    }
+
+    /// Whether a player is setting it moving, or is about to.
+    fn is_played(&self) -> bool {
+        self.players.iter().any(|player| player.tool.is_busy()) || self.riders.iter().any(|rider| rider.tool.is_busy())
     }
 
     /// A member's actor, to be drawn.
@@ -161,6 +179,15 @@ impl Island {
         let Index::Member(index) = index else { return None };
         self.glimpse(index);
         self.bodies.get(index).map(|body| &**body)
+    }
+
+    /// A player's, likewise.
+    pub(super) fn pose(&self, index: Index) -> Option<[f32; 2]> {
+        match index {
+            Index::Player(index) => self.players.get(index).map(|player| player.pose()),
+            Index::Rider(index) => self.riders.get(index).map(|rider| rider.pose()),
+            _ => None,
+        }
     }
 
     pub(super) fn is_awake(&self) -> bool {
@@ -176,7 +203,7 @@ impl Island {
         let member = |(body, seat): (&Body, &Seat)| {
             let signals = seat.rate.value() * (seat.feeds.len() + seat.pickups.len()) as f64;
             let tick = if body.ports.is_empty() { seat.rate } else { self.rate };
-            body.cost() * seat.rate.steps_for_each_sample(tick) + SIGNAL_COST * signals
+            seat.cost_of(body) * seat.rate.steps_for_each_sample(tick) + SIGNAL_COST * signals
         };
         let joints = JOINT_COST * self.rate.value() * (self.links.len() + self.players.len()) as f64;
         self.cost = self.bodies.iter().zip(&self.seats).map(member).sum::<f64>() + joints;
@@ -189,7 +216,7 @@ impl Island {
 
     /// Whether it can be changed abruptly with nothing heard: it is silent, and under no load.
     fn is_resting(&self) -> bool {
-        (self.asleep || self.silent_looks > 0) && self.network.energy() < UNLOADED
+        (self.asleep || self.silent_looks > 0) && self.load() < UNLOADED
     }
 
     fn wake(&mut self) {

@@ -29,6 +29,7 @@ impl Island {
             player.joint = *joint;
             give(player.id, Part::Player(player));
         }
+        self.riders.drain(..).for_each(|rider| give(rider.id, Part::Rider(rider)));
         self.embeds.drain(..).for_each(|embed| give(embed.id, Part::Embed(embed)));
         self.feeds.drain(..).for_each(|feed| give(feed.id, Part::Feed(feed)));
         self.pickups.drain(..).for_each(|pickup| give(pickup.id, Part::Pickup(pickup)));
@@ -38,7 +39,8 @@ impl Island {
     pub(in crate::engine) fn occupy(&mut self, mut take: impl FnMut(Id) -> Option<Part>, now: u64) {
         for (id, _) in self.layout.parts() {
             match take(id) {
-                Some(Part::Module(mut body, member)) => {
+                Some(Part::Module(mut body, mut member)) => {
+                    member.is_linear = body.is_linear();
                     body.ports = self.network.ports_of(self.bodies.len());
                     self.bodies.push(body);
                     self.members.push(member);
@@ -46,6 +48,7 @@ impl Island {
                 Some(Part::Link(link)) => self.links.push(link),
                 Some(Part::Embed(embed)) => self.embeds.push(embed),
                 Some(Part::Player(player)) => self.players.push(player),
+                Some(Part::Rider(rider)) => self.riders.push(rider),
                 Some(Part::Feed(feed)) => self.feeds.push(feed),
                 Some(Part::Pickup(pickup)) => self.pickups.push(pickup),
                 None => {}
@@ -109,6 +112,9 @@ impl Island {
                 }
             }
             (Index::Player(index), Part::Player(heir)) => heir.succeed(&self.players[index]),
+            (Index::Player(index), Part::Rider(heir)) => heir.succeed(&self.players[index]),
+            (Index::Rider(index), Part::Player(heir)) => heir.succeed(&self.riders[index]),
+            (Index::Rider(index), Part::Rider(heir)) => heir.succeed(&self.riders[index]),
             (Index::Feed(index), Part::Feed(heir)) => match self.members[self.layout.feeds[index].1].superseded {
                 Some(factor) => heir.carry_on(&self.feeds[index], factor, now),
                 None => heir.succeed(&self.feeds[index], now),

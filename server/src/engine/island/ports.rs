@@ -21,12 +21,27 @@ pub(super) struct Ports {
     unmeasured: Vec<bool>,
     /// Whether each has been placed anew since a GPU last found its response.
     pub moved: Vec<bool>,
-    /// For each member that takes several steps: where its square of `measured` starts.
-    squares: Vec<Option<usize>>,
-    measured: Vec<f64>,
+    /// For a port that is on its way across a surface on a GPU: where it is going, and its share of the way there. It is
+    /// a blend of the two sites, so that two responses serve for a whole block.
+    pub goals: Vec<Option<(Site, f64)>>,
+    pub responses: Responses,
     /// Room for the advances of one step, and of a tick.
     pub scratch: Vec<f64>,
     sums: Vec<f64>,
+}
+
+/// The G of the members that take several steps.
+pub(super) struct Responses {
+    /// For each of them: where its square of `measured` starts.
+    squares: Vec<Option<usize>>,
+    measured: Vec<f64>,
+}
+
+impl Responses {
+    /// A member's, row by row, if it has so many ports.
+    pub(super) fn of(&self, member: usize, ports: usize) -> Option<&[f64]> {
+        Some(&self.measured[self.squares[member]?..][..ports * ports])
+    }
 }
 
 impl Ports {
@@ -38,13 +53,14 @@ impl Ports {
                 used - span.len().pow(2)
             })
         };
+        let squares = seats.iter().zip(spans).map(square).collect();
         Self {
             sites: vec![Site::default(); count],
             points: vec![NOWHERE; count],
             unmeasured: vec![true; count],
             moved: vec![true; count],
-            squares: seats.iter().zip(spans).map(square).collect(),
-            measured: vec![0.0; used],
+            goals: vec![None; count],
+            responses: Responses { squares, measured: vec![0.0; used] },
             scratch: vec![0.0; count],
             sums: vec![0.0; count],
         }
@@ -58,6 +74,18 @@ impl Ports {
         }
     }
 
+    /// Sets a port on its way to a point, or with none holds it still.
+    pub(super) fn send(&mut self, body: &Body, port: usize, goal: Option<Point>) {
+        self.moved[port] |= goal.is_some() || self.goals[port].is_some();
+        self.goals[port] = goal.map(|point| (body.site(point), 0.0));
+    }
+
+    /// The one or two sites that a port is made of, each with its share.
+    pub(super) fn taps(&self, port: usize) -> impl Iterator<Item = (Site, f64)> + Clone + use<> {
+        let goal = self.goals[port];
+        [(self.sites[port], 1.0 - goal.map_or(0.0, |goal| goal.1))].into_iter().chain(goal)
+    }
+
     /// Takes note that an actor has changed, so that its ports must be placed again.
     pub(super) fn displace(&mut self, body: &Body) {
         self.points[body.ports.clone()].fill(NOWHERE);
@@ -66,7 +94,8 @@ impl Ports {
     /// Brings a member's G up to date. Its embeds are all that the air does to it within a beat.
     pub(super) fn measure(&mut self, member: usize, body: &mut Body, steps: usize, embeds: &mut [Box<Embed>]) {
         let ports = body.ports.clone();
-        let Some(square) = self.squares[member].filter(|_| self.unmeasured[ports.clone()].contains(&true)) else {
+        let Some(square) = self.responses.squares[member].filter(|_| self.unmeasured[ports.clone()].contains(&true))
+        else {
             return;
         };
         let (sites, sums, advances) =
@@ -89,8 +118,8 @@ impl Ports {
                 sums.iter_mut().zip(&*advances).for_each(|(sum, advance)| *sum += advance);
             }
             for (other, &sum) in sums.iter().enumerate() {
-                self.measured[square + pushed * sites.len() + other] = sum;
-                self.measured[square + other * sites.len() + pushed] = sum;
+                self.responses.measured[square + pushed * sites.len() + other] = sum;
+                self.responses.measured[square + other * sites.len() + pushed] = sum;
             }
         }
         body.rewind();
@@ -98,9 +127,13 @@ impl Ports {
 
     /// How far one port of a member advances in a tick, for each newton held on another.
     pub(super) fn mobility(&self, member: usize, body: &Body, a: usize, b: usize) -> f64 {
-        match self.squares[member] {
-            None => body.mobility(&self.sites[a], &self.sites[b]),
-            Some(square) => self.measured[square + (a - body.ports.start) * body.ports.len() + b - body.ports.start],
+        match self.responses.of(member, body.ports.len()) {
+            None if self.goals[a].is_none() && self.goals[b].is_none() => body.mobility(&self.sites[a], &self.sites[b]),
+            None => {
+                let pairs = self.taps(a).flat_map(|a| self.taps(b).map(move |b| (a, b)));
+                pairs.map(|((a, first), (b, second))| first * second * body.mobility(&a, &b)).sum()
+            }
+            Some(square) => square[(a - body.ports.start) * body.ports.len() + b - body.ports.start],
         }
     }
 }

@@ -6,12 +6,13 @@
 
 use std::ops::Range;
 
-use thrum_modules::{Actor, Body, Quantity, Setup, Site};
+use thrum_modules::{Actor, Body, Neck, Quantity, Rider, Setup, Site};
 
 use super::Energy;
 use super::layout::Seat;
+use super::ports::Responses;
 use super::shares::{hands_for, step_body};
-use crate::engine::{Embed, Feed, Hand, Member, Pickup};
+use crate::engine::{Embed, Feed, Hand, Member, Pickup, Player};
 
 /// An island's account, and each outside force of this step with its member and the velocity that it met.
 #[derive(Default)]
@@ -20,7 +21,7 @@ pub(super) struct Meter {
     pub pushes: Vec<(usize, Site, f64, f64)>,
 }
 
-/// Its slices start at its first member, and at that one's first port, embed, feed and pickup.
+/// Its slices start at its first member, and at that one's first port, embed, rider, feed and pickup.
 pub(super) struct Section<'a> {
     pub setup: Setup,
     /// The ticks and the samples in a beat.
@@ -31,11 +32,14 @@ pub(super) struct Section<'a> {
     pub bodies: &'a mut [Body],
     pub members: &'a mut [Box<Member>],
     pub embeds: &'a mut [Box<Embed>],
+    pub necks: &'a mut [Option<Neck>],
+    pub riders: &'a mut [Box<Player<Rider>>],
     pub feeds: &'a mut [Box<Feed>],
     pub pickups: &'a mut [Box<Pickup>],
     pub sites: &'a [Site],
+    pub responses: &'a Responses,
     pub scratch: &'a mut [f64],
-    /// Those that a hand or a feed is on, by their places in the island.
+    /// Those that need more than a step, by their places in the island.
     pub handled: &'a [usize],
     /// How many step once in a tick, and on how many threads if that is one large body.
     pub even: usize,
@@ -51,12 +55,11 @@ fn within(range: &Range<usize>, first: &Range<usize>) -> Range<usize> {
     range.start - first.start..range.end - first.start
 }
 
-/// Multiplies an actor's motion by `gain`.
-pub(super) fn damp(actor: &mut dyn Actor, gain: f64, account: Option<&mut Energy>) {
-    if let Some(account) = account {
-        account.lost += (1.0 - gain * gain) * actor.energy();
-    }
-    actor.scale(gain);
+/// Counts what a hand takes from an actor as lost.
+pub(super) fn damp(actor: &mut dyn Actor, hand: impl FnOnce(&mut dyn Actor), account: Option<&mut Energy>) {
+    let before = account.map(|account| (actor.energy(), account));
+    hand(actor);
+    before.into_iter().for_each(|(before, account)| account.lost += before - actor.energy());
 }
 
 impl<'a> Section<'a> {
@@ -68,6 +71,7 @@ impl<'a> Section<'a> {
         let (ports, feeds, pickups) =
             (self.ports(count - 1).end, self.feeds_of(count - 1).end, self.pickups_of(count - 1).end);
         let (first, even, embeds) = (self.first, self.even.min(count), self.embeds_of(count - 1).end);
+        let riders = self.riders_of(count - 1).end;
         let handled = self.handled.partition_point(|&member| member < first + count);
         (self.first, self.even) = (first + count, self.even - even);
         Self {
@@ -76,6 +80,8 @@ impl<'a> Section<'a> {
             bodies: front(&mut self.bodies, count),
             members: front(&mut self.members, count),
             embeds: front(&mut self.embeds, embeds),
+            necks: front(&mut self.necks, count),
+            riders: front(&mut self.riders, riders),
             feeds: front(&mut self.feeds, feeds),
             pickups: front(&mut self.pickups, pickups),
             sites: self.sites.split_off(..ports).unwrap_or_default(),
@@ -88,12 +94,16 @@ impl<'a> Section<'a> {
         }
     }
 
-    fn ports(&self, member: usize) -> Range<usize> {
+    pub(super) fn ports(&self, member: usize) -> Range<usize> {
         within(&self.bodies[member].ports, &self.bodies[0].ports)
     }
 
     fn embeds_of(&self, member: usize) -> Range<usize> {
         within(&self.seats[member].embeds, &self.seats[0].embeds)
+    }
+
+    pub(super) fn riders_of(&self, member: usize) -> Range<usize> {
+        within(&self.seats[member].riders, &self.seats[0].riders)
     }
 
     fn feeds_of(&self, member: usize) -> Range<usize> {
@@ -118,6 +128,7 @@ impl<'a> Section<'a> {
         if self.meter.is_some() {
             handled.clone().for_each(|member| self.note_pushes(member, tick));
         }
+        handled.clone().for_each(|member| self.mount(member));
         let embedded = 0..if self.embeds.is_empty() { 0 } else { even };
         embedded.clone().for_each(|member| self.feel_air(member, tick));
         match &mut self.bodies[..even] {
@@ -125,7 +136,10 @@ impl<'a> Section<'a> {
             bodies => Body::step_all(bodies, self.sites, advances, &self.setup),
         }
         embedded.for_each(|member| self.press_air(member, tick, advances));
-        handled.for_each(|member| self.push_from_outside(member, tick, advances));
+        for member in handled {
+            self.push_from_outside(member, tick, advances);
+            self.ride(member, advances);
+        }
         (even..self.bodies.len()).for_each(|member| self.look_ahead(member, advances, hand));
     }
 
@@ -135,8 +149,20 @@ impl<'a> Section<'a> {
         if !self.sites.is_empty() {
             Body::push_all(&mut self.bodies[..self.even], self.sites, forces, &self.setup);
         }
+        let (first, even) = (self.first, self.even);
+        let handled = self.handled.iter().map(|member| member - first).take_while(|&member| member < even);
+        for member in handled.clone() {
+            if self.is_unruly(member) {
+                self.conclude(member, forces);
+            }
+        }
         if self.meter.is_some() {
-            self.account_for(0..self.even);
+            self.account_for(0..even);
+        }
+        for member in handled {
+            if self.is_unruly(member) {
+                self.keep_books(member);
+            }
         }
         for pickup in self.pickups.iter_mut().take_while(|pickup| pickup.member < self.first + self.even) {
             let member = pickup.member - self.first;
@@ -167,7 +193,9 @@ impl<'a> Section<'a> {
         if ports.is_empty() {
             return;
         }
+        let riders = self.riders_of(member);
         self.bodies[member].mark();
+        self.riders[riders.clone()].iter_mut().for_each(|rider| rider.tool.mark());
         self.scratch[ports.clone()].fill(0.0);
         for step in self.steps(member) {
             self.step_alone(member, step, advances, hand);
@@ -175,19 +203,31 @@ impl<'a> Section<'a> {
         }
         advances[ports.clone()].copy_from_slice(&self.scratch[ports]);
         self.bodies[member].rewind();
+        self.riders[riders].iter_mut().for_each(|rider| rider.tool.rewind());
+        self.members[member].balance = Default::default();
     }
 
     /// Takes those steps in earnest, with the connections' forces held.
     fn catch_up(&mut self, member: usize, forces: &[f64], advances: &mut [f64], hand: &mut Hand<'_>) {
-        let ports = self.ports(member);
+        let (ports, is_unruly, mut work) = (self.ports(member), self.is_unruly(member), 0.0);
         for step in self.steps(member) {
             if self.meter.is_some() {
                 self.note_pushes(member, step);
             }
             self.step_alone(member, step, advances, hand);
             self.bodies[member].push(&self.sites[ports.clone()], &forces[ports.clone()]);
+            if is_unruly {
+                self.conclude(member, forces);
+                work += ports.clone().map(|port| forces[port] * advances[port]).sum::<f64>();
+                if step + 1 == self.steps(member).end {
+                    self.reckon(member, forces, work);
+                }
+            }
             if self.meter.is_some() {
                 self.account_for(member..member + 1);
+            }
+            if is_unruly {
+                self.keep_books(member);
             }
             for pickup in self.pickups_of(member) {
                 self.members[member].ailing |= !self.pickups[pickup].listen(&*self.bodies[member]);
@@ -196,12 +236,14 @@ impl<'a> Section<'a> {
     }
 
     fn step_alone(&mut self, member: usize, step: usize, advances: &mut [f64], hand: &mut Hand<'_>) {
+        self.mount(member);
         self.feel_air(member, step);
         let (ports, body) = (self.ports(member), &mut self.bodies[member]);
         let hands = if self.hands > 1 { hands_for(body.cost(), self.hands) } else { 1 };
         step_body(body, &self.sites[ports.clone()], &mut advances[ports], hands, hand);
         self.press_air(member, step, advances);
         self.push_from_outside(member, step, advances);
+        self.ride(member, advances);
     }
 
     fn feel_air(&mut self, member: usize, step: usize) {
@@ -247,8 +289,14 @@ impl<'a> Section<'a> {
     fn apply_dampers(&mut self, beat: usize) {
         for member in self.handled.iter().map(|member| member - self.first) {
             if let Some(gain) = self.members[member].damping(self.time, self.setup.samplerate) {
-                let account = self.meter.as_mut().map(|meter| &mut meter.account);
-                damp(&mut *self.bodies[member], gain.powi(beat as i32), account);
+                let (is_held, gain) = (self.is_ridden(member), gain.powi(beat as i32));
+                let (body, account) = (&mut *self.bodies[member], self.meter.as_mut().map(|meter| &mut meter.account));
+                // A string that a finger holds down must stay down. Its velocity is half of its motion.
+                if is_held {
+                    damp(body, |body| body.brake(gain * gain), account)
+                } else {
+                    damp(body, |body| body.scale(gain), account)
+                }
                 self.embeds_of(member).for_each(|embed| self.embeds[embed].embedding.disturb());
             }
         }

@@ -31,8 +31,10 @@ pub(super) fn hands_for(cost: f64, threads: usize) -> usize {
 }
 
 pub(super) fn deal(bodies: &[Body], seats: &[Seat], tick: Rate, threads: usize) -> Shares {
-    let costs =
-        bodies.iter().zip(seats).map(|(body, seat)| body.cost() * seat.rate.steps_for_each_sample(tick) / tick.value());
+    let costs = bodies
+        .iter()
+        .zip(seats)
+        .map(|(body, seat)| seat.cost_of(body) * seat.rate.steps_for_each_sample(tick) / tick.value());
     let total: f64 = if threads > 1 { costs.clone().sum() } else { 0.0 };
     let hands = ((total / LEAST_SHARE) as usize).min(threads).min(MOST_CHORES);
     if hands < 2 {

@@ -1,7 +1,7 @@
 //! The work between ticks: ramps, moving points, and falling asleep. It happens at events and on a
 //! fixed grid of sample numbers.
 
-use thrum_modules::{Body, ConnectionType, Loads, Point, Quantity, Steering};
+use thrum_modules::{Body, ConnectionType, Fingerboard, Loads, Point, Quantity, Steering};
 
 use super::Island;
 use super::ports::Ports;
@@ -18,6 +18,8 @@ pub(super) const CALM: u64 = 1024;
 const SILENT: f64 = 1e-14;
 const FADED: f64 = 1e-12;
 const NOTHING: f64 = 1e-22;
+/// A string that a finger bends never gets so quiet, for the rounding of its bend. It is silent 117 dB under.
+const PRESSED: f64 = 2e-12;
 const DROWSY_SECONDS: f64 = 0.25;
 
 /// Points move at every sample while that is cheap, and otherwise at every steering. These are the most
@@ -31,6 +33,8 @@ pub(super) struct Traveller {
     joint: usize,
     end: usize,
     member: usize,
+    /// The samples at which it set out, and is next steered.
+    times: [u64; 2],
 }
 
 impl Island {
@@ -56,9 +60,13 @@ impl Island {
             self.steer_players(now);
             self.arrange();
             restless |= catching_up || self.players.iter().any(|player| player.is_changing(now, next_on(CALM)));
-            if catching_up || self.players.iter().any(|player| player.tool.is_busy()) {
+            if catching_up {
                 self.wake();
             }
+        }
+        restless |= self.steer_riders([now, next_on(brisk)], next_on(CALM));
+        if self.is_played() {
+            self.wake();
         }
         self.steer_at = next_on(if restless { brisk } else { CALM });
         self.restless = restless;
@@ -85,7 +93,14 @@ impl Island {
             if chosen(index, member) {
                 let (seat, ports) = (&self.seats[index], body.ports.clone());
                 self.pickups[seat.pickups.clone()].iter_mut().for_each(|pickup| pickup.before_change(&**body));
-                change(member, body, Loads { sites: &self.ports.sites[ports.clone()], forces: &self.forces[ports] });
+                let stops = self.necks[index]
+                    .as_mut()
+                    .map_or(&[][..], |neck| neck.stops(&mut self.riders[seat.riders.clone()]));
+                change(
+                    member,
+                    body,
+                    Loads { sites: &self.ports.sites[ports.clone()], forces: &self.forces[ports], stops },
+                );
                 self.pickups[seat.pickups.clone()].iter_mut().for_each(|pickup| pickup.after_change(&**body, now));
                 self.feeds[seat.feeds.clone()].iter_mut().for_each(|feed| feed.placed_at = None);
                 self.embeds[seat.embeds.clone()].iter_mut().for_each(|embed| embed.embedding.disturb());
@@ -123,10 +138,12 @@ impl Island {
             for (end, actor) in self.layout.actors_of(joint).into_iter().enumerate() {
                 let Some(member) = actor.filter(|&actor| actor < self.bodies.len()) else { continue };
                 let [point, next_point] = times.map(|time| self.point(joint, end, time));
-                self.ports.place(&self.bodies[member], self.network.ends_of(joint)[end], point);
-                if point != next_point && !self.layout.remote.contains(&member) {
-                    self.travelling.push(Traveller { joint, end, member });
-                }
+                let (port, is_remote) = (self.network.ends_of(joint)[end], self.layout.remote.contains(&member));
+                // Measuring the G of a GPU's surface in every tick would take the whole surface's steps on the CPU.
+                let travels = point != next_point && (!is_remote || self.seats[member].steps == 1);
+                self.ports.place(&self.bodies[member], port, point);
+                self.ports.send(&self.bodies[member], port, (travels && is_remote).then_some(next_point));
+                self.travelling.extend(travels.then_some(Traveller { joint, end, member, times }));
             }
         }
         (self.even..self.layout.solids()).for_each(|member| self.measure(member));
@@ -170,20 +187,35 @@ impl Island {
     }
 
     fn steer_players(&mut self, now: u64) {
-        let tick = self.setup.at(self.rate).samplerate.recip();
+        let setup = self.setup.at(self.rate);
         for (player, joint) in self.players.iter_mut().zip(&mut self.network.joints()[self.links.len()..]) {
-            joint.hold(player.tend(now, tick, joint));
+            let law = player.tend(now, &setup, joint);
+            joint.hold(law);
         }
+    }
+
+    /// Returns whether any must be tended again before the sample `calm`.
+    fn steer_riders(&mut self, times: [u64; 2], calm: u64) -> bool {
+        for (body, seat) in self.bodies.iter_mut().zip(&self.seats) {
+            let (riders, pace) = (&mut self.riders[seat.riders.clone()], (self.setup.at(seat.rate), seat.rate.value()));
+            let fingerboard = riders.iter().fold(Fingerboard::default(), |others, rider| rider.tool.lay(others));
+            riders.iter_mut().for_each(|rider| rider.tend(&mut **body, times, pace, fingerboard));
+        }
+        self.riders.iter().any(|rider| rider.is_changing(times[0], calm))
     }
 
     /// Moves points on by one beat. A stiff joint that moved in longer steps would buzz.
     pub(super) fn travel(&mut self, time: u64) {
         let mut apart = true;
         for index in 0..self.travelling.len() {
-            let Traveller { joint, end, member } = self.travelling[index];
+            let Traveller { joint, end, member, times: [start, due] } = self.travelling[index];
             let (port, point) = (self.network.ends_of(joint)[end], self.point(joint, end, time));
-            self.ports.place(&self.bodies[member], port, point);
-            self.measure(member);
+            if let Some((_, share)) = &mut self.ports.goals[port] {
+                *share = (time - start) as f64 / (due - start) as f64;
+            } else {
+                self.ports.place(&self.bodies[member], port, point);
+                self.measure(member);
+            }
             apart = apart && self.network.move_port(member, port, mobilities(&self.ports, &self.bodies, &self.players));
         }
         if !apart {
@@ -211,9 +243,9 @@ impl Island {
             }
         }
         self.loudest = self.loudest.max(activity);
-        let silent = activity < (self.loudest * FADED).clamp(NOTHING, SILENT);
-        let played = self.members.iter().any(|member| !member.blows.is_empty())
-            || self.players.iter().any(|player| player.tool.is_busy());
+        let is_pressed = self.riders.iter().any(|rider| rider.tool.is_finger() && rider.tool.energy() > 0.0);
+        let silent = activity < if is_pressed { PRESSED } else { (self.loudest * FADED).clamp(NOTHING, SILENT) };
+        let played = self.members.iter().any(|member| !member.blows.is_empty()) || self.is_played();
         self.silent_looks = if silent && !played { self.silent_looks + 1 } else { 0 };
         self.asleep = f64::from(self.silent_looks) * CALM as f64 >= DROWSY_SECONDS * self.setup.samplerate;
     }

@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use arrayvec::ArrayVec;
 use crossbeam::utils::CachePadded;
-use thrum_modules::{Body, MOST_CHORES, Network, Quantity, Site};
+use thrum_modules::{Balance, Body, MOST_CHORES, Network, Quantity, Site};
 
 use super::Island;
 use super::layout::Layout;
@@ -36,6 +36,7 @@ struct Progress {
 struct Coupling<'a> {
     layout: &'a Layout,
     sites: &'a [Site],
+    goals: &'a [Option<(Site, f64)>],
     /// The members that no section holds, and what stands for their ports.
     others: &'a [Body],
     junction: Option<&'a mut Junction>,
@@ -45,7 +46,7 @@ struct Coupling<'a> {
     forces: &'a mut [f64],
     /// Whether each port's advance has run away.
     runaways: &'a mut [bool],
-    supplied: f64,
+    balance: Balance,
 }
 
 impl Island {
@@ -73,7 +74,8 @@ impl Island {
         self.handled.clear();
         let solids = self.layout.local()[0].end;
         for (index, (member, seat)) in self.members.iter().zip(&self.seats).enumerate().take(solids) {
-            if !member.blows.is_empty() || !seat.feeds.is_empty() || member.is_damped(span.start, end) {
+            let is_unruly = !member.is_linear || !seat.riders.is_empty();
+            if is_unruly || !member.blows.is_empty() || !seat.feeds.is_empty() || member.is_damped(span.start, end) {
                 self.handled.push(index);
             }
         }
@@ -134,9 +136,12 @@ impl Island {
             bodies: local,
             members: &mut self.members,
             embeds: &mut self.embeds,
+            necks: &mut self.necks,
+            riders: &mut self.riders,
             feeds: &mut self.feeds,
             pickups: &mut self.pickups,
             sites: &self.ports.sites,
+            responses: &self.ports.responses,
             scratch: &mut self.ports.scratch,
             handled: &self.handled,
             even: self.even,
@@ -148,6 +153,7 @@ impl Island {
         let mut coupling = Coupling {
             layout: &self.layout,
             sites: &self.ports.sites,
+            goals: &self.ports.goals,
             others,
             junction: self.remote.as_mut().and_then(|remote| remote.junction.as_mut()),
             players: &mut self.players,
@@ -155,7 +161,7 @@ impl Island {
             advances: &mut self.advances,
             forces: &mut self.forces,
             runaways: &mut self.runaways,
-            supplied: 0.0,
+            balance: Balance::default(),
         };
         if shares.len() > 1 {
             let ticks = (times.end - times.start) as f64 * self.rate.value();
@@ -167,7 +173,8 @@ impl Island {
                 whole.finish(coupling.forces, coupling.advances, hand);
             }
         }
-        self.meter.account.supplied += coupling.supplied;
+        self.meter.account.lost += coupling.balance.lost;
+        self.meter.account.supplied += coupling.balance.supplied;
     }
 
     /// Resets the modules whose readings or advances were no longer finite.
@@ -240,7 +247,7 @@ impl Coupling<'_> {
         if self.sites.is_empty() {
             return;
         }
-        self.junction.iter().for_each(|junction| junction.step(self.advances));
+        self.junction.iter_mut().for_each(|junction| junction.step(self.advances, self.goals));
         let (players, others) = (self.players.iter_mut().zip(&self.layout.players), self.others);
         let first_other = self.layout.members.len() - others.len();
         for (joint, (player, &(_, target))) in (self.layout.links.len()..).zip(players) {
@@ -252,9 +259,9 @@ impl Coupling<'_> {
         if !self.network.solve(self.advances, self.forces) {
             self.hold_runaways();
         }
-        self.junction.iter_mut().for_each(|junction| junction.push(self.forces));
+        self.junction.iter_mut().for_each(|junction| junction.push(self.forces, self.goals));
         for (port, player) in (self.sites.len() - self.players.len()..).zip(&mut *self.players) {
-            self.supplied += player.tool.push(self.forces[port], self.advances[port]);
+            player.tool.push(self.forces[port], self.advances[port], &mut self.balance);
         }
     }
 

@@ -36,7 +36,7 @@ pub(in crate::scene) static GESTURE: Schema = Schema {
             .range(-1e9, 1e9)
             .useful(0.0, 20.0)
             .derived("that of the module's default stroke"),
-        Key::list("flow", "m³/s", "Curve: in a room, in place of force, the peak volume velocity")
+        Key::list("flow", "m³/s", "Curve: in a room or a tube, in place of force, the peak volume velocity")
             .range(-1e9, 1e9)
             .useful(0.0, 0.1)
             .derived("that of the room's default stroke"),

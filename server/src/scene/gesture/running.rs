@@ -53,7 +53,7 @@ impl Gestures {
             Step::Gesture { modules, course: None } => modules.iter().for_each(|name| self.leave(model, name)),
             Step::Remove(name) | Step::Damp { name, after: 0.0, .. } => self.leave(model, name),
             Step::Panic => self.0.clear(),
-            Step::Put { .. } | Step::Excite { .. } | Step::Damp { .. } => {}
+            Step::Put { .. } | Step::Excite { .. } | Step::Damp { .. } | Step::Occupy { .. } | Step::Later(..) => {}
         }
     }
 

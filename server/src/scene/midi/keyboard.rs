@@ -34,6 +34,8 @@ enum State {
 struct Voice {
     module: String,
     press: Press,
+    /// In Hz, as it was played, unless it is part of a kit.
+    pitch: Option<f64>,
     state: State,
 }
 
@@ -82,8 +84,8 @@ impl Answer<'_> {
         self.mapping.params.word("mode") == Some(mode)
     }
 
-    fn is_bow(&self, module: &str) -> bool {
-        self.model.object(module).is_some_and(|object| object.is_bow())
+    fn is_sustained(&self, module: &str) -> bool {
+        self.model.object(module).is_some_and(|object| object.is_sustained())
     }
 }
 
@@ -105,10 +107,19 @@ impl Keyboard {
             (!(had_it && answer.is_in_mode("keys")), voice.map(|(age, voice)| (voice.state, age)))
         });
         let Some(module) = modules.into_iter().find(|module| self.sound(module, press, answer)) else { return };
-        let old = self.voices.extract_if(.., |voice| voice.module == module).next();
+        // A neck finds a string for each key.
+        let is_neck = answer.model.object(module).is_some_and(|object| object.is_neck());
+        let is_replaced =
+            |voice: &mut Voice| voice.module == module && (!is_neck || voice.press.is(press.channel, press.note));
+        let old = self.voices.extract_if(.., is_replaced).next();
         let robbed = old.filter(|old| old.state == State::Held && !old.press.is(press.channel, press.note));
-        self.waiting.extend(robbed.filter(|_| answer.is_bow(module)).map(|old| old.press));
-        self.voices.push(Voice { module: module.to_owned(), press, state: State::Held });
+        self.waiting.extend(robbed.filter(|_| answer.is_sustained(module)).map(|old| old.press));
+        self.voices.push(Voice {
+            module: module.to_owned(),
+            press,
+            pitch: self.pitch(press, answer),
+            state: State::Held,
+        });
     }
 
     /// Lets go of one key of a channel, or of all. A bow goes back to the latest key that is still down.
@@ -119,9 +130,11 @@ impl Keyboard {
             |voice| voice.state == State::Held && is_up(&voice.press),
             |keyboard, voice| {
                 let is_its_bow =
-                    answer.is_bow(&voice.module) && answer.mapping.targets().any(|own| own == voice.module);
+                    answer.is_sustained(&voice.module) && answer.mapping.targets().any(|own| own == voice.module);
                 match keyboard.waiting.pop_if(|_| is_its_bow) {
-                    Some(press) if keyboard.sound(&voice.module, press, answer) => voice.press = press,
+                    Some(press) if keyboard.sound(&voice.module, press, answer) => {
+                        (voice.press, voice.pitch) = (press, keyboard.pitch(press, answer));
+                    }
                     _ if keyboard.pedals[channel] && answer.mapping.params.switch("pedal") => {
                         voice.state = State::Sustained
                     }
@@ -141,9 +154,10 @@ impl Keyboard {
         let moved = std::mem::replace(&mut self.wheels[channel], position) != position && answer.number("bend") > 0.0;
         let bends = |voice: &&Voice| moved && voice.press.channel == channel && voice.state != State::Damped;
         for voice in self.voices.iter().filter(bends) {
-            if let (Some(object), Some(pitch)) = (answer.model.object(&voice.module), self.pitch(voice.press, answer)) {
-                let name = answer.model.sounding(object).name.clone();
-                answer.offer(Command::Set { name, settings: vec![pitch], ramp: None });
+            let pitch = self.pitch(voice.press, answer).map(|pitch| Setting::new("pitch", pitch));
+            let bend = || answer.model.bend(answer.model.object(&voice.module)?, voice.pitch?, pitch?);
+            if let Some(command) = bend() {
+                answer.offer(command);
             }
         }
     }
@@ -170,15 +184,19 @@ impl Keyboard {
         }
     }
 
-    fn pitch(&self, press: Press, answer: &Answer<'_>) -> Option<Setting> {
+    fn pitch(&self, press: Press, answer: &Answer<'_>) -> Option<f64> {
         let shift = answer.number("transpose") + answer.number("bend") * self.wheels[press.channel];
-        answer.is_in_mode("keys").then(|| Setting::new("pitch", midi_to_hz(f64::from(press.note) + shift)))
+        answer.is_in_mode("keys").then(|| midi_to_hz(f64::from(press.note) + shift))
     }
 
     /// Returns whether the module can play it.
     fn sound(&self, module: &str, press: Press, answer: &mut Answer<'_>) -> bool {
         let amp = answer.number("amp") * (f64::from(press.velocity) / 127.0).powf(answer.number("touch"));
-        let settings = self.pitch(press, answer).into_iter().chain([Setting::new("amp", amp)]);
+        let settings = self
+            .pitch(press, answer)
+            .map(|pitch| Setting::new("pitch", pitch))
+            .into_iter()
+            .chain([Setting::new("amp", amp)]);
         let settings = settings.chain(aim(&answer.mapping.params)).collect();
         answer.offer(Command::Note { name: module.to_owned(), settings })
     }
@@ -186,7 +204,7 @@ impl Keyboard {
 
 impl Voice {
     fn end(&mut self, answer: &mut Answer<'_>) {
-        let usually_damps = answer.is_in_mode("keys") && !answer.is_bow(&self.module);
+        let usually_damps = answer.is_in_mode("keys") && !answer.is_sustained(&self.module);
         let damps = answer.mapping.params.word("note_off").map_or(usually_damps, |word| word == "damp");
         self.stop(damps.then(|| answer.number("release")), answer);
     }
@@ -194,11 +212,19 @@ impl Voice {
     /// Lifts it if it is a bow, and damps what sounds over so many seconds, or lets that ring.
     fn stop(&mut self, damping: Option<f64>, answer: &mut Answer<'_>) {
         let Some(object) = answer.model.object(&self.module) else { return };
-        if object.is_bow() {
-            answer.damp(&self.module, 0.0);
-        }
-        if let Some(seconds) = damping {
-            answer.damp(&answer.model.sounding(object).name, seconds);
+        let (model, sounding) = (answer.model, answer.model.sounding(object));
+        let is_fingered = model.is_stopped(object) || sounding.design().is_some_and(|design| design.tube().is_some());
+        let is_sustained = |name: &str| !model.players_on(name, &["bow", "lips", "reed"]).is_empty();
+        if is_fingered && is_sustained(&sounding.name) || object.is_neck() && damping.is_some() {
+            // Only the scene knows which string or which player has it.
+            let settings =
+                self.pitch.map(|pitch| Setting::new("pitch", pitch)).into_iter().chain([Setting::new("amp", 0.0)]);
+            answer.offer(Command::Note { name: self.module.clone(), settings: settings.collect() });
+        } else {
+            if object.is_sustained() {
+                answer.damp(&self.module, 0.0);
+            }
+            damping.into_iter().for_each(|seconds| answer.damp(&sounding.name, seconds));
         }
         self.state = if damping.is_some() { State::Damped } else { State::Ringing };
     }

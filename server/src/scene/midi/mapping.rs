@@ -42,11 +42,11 @@ impl Model {
         }
     }
 
-    /// The bows that a mapping plays from notes.
+    /// The bows, lips and reeds that a mapping plays from notes.
     pub(super) fn bows_of<'a>(&self, mapping: Option<&'a Object>) -> Vec<&'a str> {
         let keyboard = mapping.filter(|mapping| mapping.class() == Class::Midi && !mapping.is_controller());
-        let is_bow = |name: &&str| self.object(name).is_some_and(|object| object.is_bow());
-        keyboard.into_iter().flat_map(Object::targets).filter(is_bow).collect()
+        let is_sustained = |name: &&str| self.object(name).is_some_and(|object| object.is_sustained());
+        keyboard.into_iter().flat_map(Object::targets).filter(is_sustained).collect()
     }
 
     /// Lifts each bow that these steps give to a keyboard or take from one, or nothing would stop it.

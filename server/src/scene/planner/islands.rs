@@ -32,13 +32,14 @@ pub(super) fn find(wiring: &BTreeMap<Id, Wiring>, remote: &BTreeSet<Id>) -> (Vec
             Wiring::Embed(a, b) => layouts[places[&a].0].embeds.push((id, places[&a].1, places[&b].1)),
             Wiring::Link(a, b) => layouts[places[&a].0].links.push((id, places[&a].1, b.map(|b| places[&b].1))),
             Wiring::Player(target) => layouts[places[&target].0].players.push((id, places[&target].1)),
+            Wiring::Rider(target) => layouts[places[&target].0].riders.push((id, places[&target].1)),
             Wiring::Feed(target) | Wiring::Send { to: target, .. } => {
                 layouts[places[&target].0].feeds.push((id, places[&target].1));
             }
             Wiring::Pickup(target) => layouts[places[&target].0].pickups.push((id, places[&target].1)),
         }
     }
-    for Layout { members, links, embeds, feeds, pickups, .. } in &mut layouts {
+    for Layout { members, links, embeds, riders, feeds, pickups, .. } in &mut layouts {
         // In the order in which their members were found, links that meet are close together, and the
         // solver's matrix stays narrow.
         links.sort_by_cached_key(|&(_, a, b)| {
@@ -46,6 +47,7 @@ pub(super) fn find(wiring: &BTreeMap<Id, Wiring>, remote: &BTreeSet<Id>) -> (Vec
             (a.min(b), a.max(b))
         });
         embeds.sort_by_key(|embed| embed.1);
+        riders.sort_by_key(|rider| rider.1);
         feeds.sort_by_key(|feed| feed.1);
         pickups.sort_by_key(|pickup| pickup.1);
     }

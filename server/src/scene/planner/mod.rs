@@ -20,6 +20,7 @@ pub(super) enum Wiring {
     /// A surface, and the room that it is in.
     Embed(Id, Id),
     Player(Id),
+    Rider(Id),
     Feed(Id),
     /// The feed of a send between two modules, and whether it was made with a loop's delay or more.
     Send {
@@ -101,10 +102,13 @@ impl Planner {
         self.fresh.remove(&id).and_then(|_| self.wiring.remove(&id)).is_some()
     }
 
-    /// Has a new part carry on from an old one.
+    /// Has a new part carry on from an old one. Live, a module that has outgrown the CPU starts from rest, since the
+    /// audio thread would have to fill it.
     pub(super) fn bequeath(&mut self, old: Id, heir: Id) {
         let ancestor = self.heirs.iter().find(|pair| pair.0 == old).map_or(old, |pair| pair.1);
-        self.heirs.push((heir, ancestor));
+        if !self.is_live || !self.remote.contains(&heir) || self.remote.contains(&ancestor) {
+            self.heirs.push((heir, ancestor));
+        }
     }
 
     pub(super) fn compile(&mut self, setup: &Setup) -> Plan {

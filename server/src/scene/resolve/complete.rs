@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use thrum_modules::{
-    CONNECTION_TYPES, Design, EMBED, Gesture, Immersion, MODULE_TYPES, Outline, PLAYER_TYPES, Point, Rate,
+    CONNECTION_TYPES, Design, EMBED, Gesture, Immersion, MODULE_TYPES, Outline, PLAYER_TYPES, Point, Rate, Target,
 };
 use thrum_protocol::{Error, Params, Setting, did_you_mean, quote};
 
-use super::{Step, about};
+use super::{Pace, Step, about, changed};
 use crate::scene::hearing;
 use crate::scene::midi::MIDI;
 use crate::scene::model::Model;
@@ -76,9 +76,12 @@ impl Model {
         let listening = |key: &str| {
             Ok::<_, Error>(place(key, targets[0].pickups()[0]).chain(hearing::defaults(params, targets[0])?))
         };
-        let solid = || match targets.iter().any(|target| target.air().is_some()) {
-            true => Err(Error::new(format!("a {kind} cannot touch a room; a send, an input or an embed can"))),
-            false => Ok(()),
+        let solid = || match targets.iter().find(|target| target.is_air()).map(|target| target.tube()) {
+            Some(None) => Err(Error::new(format!("a {kind} cannot touch a room; a send, an input or an embed can"))),
+            Some(Some(_)) => {
+                Err(Error::new(format!("a {kind} cannot touch a tube; lips, a reed, a send or an input can")))
+            }
+            None => Ok(()),
         };
         Ok(if let Some(module) = MODULE_TYPES.iter().find(|other| other.schema.name == kind) {
             let setup = self.setup.at(Rate::of(params));
@@ -89,8 +92,14 @@ impl Model {
             let derived = design.derived();
             (Body::Module(design), derived)
         } else if let Some(player) = PLAYER_TYPES.iter().find(|other| other.schema.name == kind) {
-            solid()?;
-            (Body::Player(player), (player.derived)(params, targets[0]))
+            if player.schema.has("x") {
+                solid()?;
+            }
+            let frets = self.frets_under(params.word("target").unwrap_or_default());
+            let mut each = targets.iter().map(|&design| (player.derived)(params, Target { design, frets: &frets }));
+            let first = each.next().transpose()?.unwrap_or_default();
+            each.try_for_each(|derived| derived.map(drop))?;
+            (Body::Player(player), first)
         } else if let Some(connection) = CONNECTION_TYPES.iter().find(|other| other.schema.name == kind) {
             solid()?;
             (Body::Connection(connection), Vec::new())
@@ -104,6 +113,26 @@ impl Model {
         } else {
             (Body::Output, listening("target")?.collect())
         })
+    }
+
+    /// Where a step lays frets or takes them away, moves the fingers that are placed by `fret`.
+    pub(super) fn refit_fingers(&self, steps: &mut Vec<Step>) {
+        let necks = steps.iter().filter_map(|step| match step {
+            Step::Put { object, .. } => Some(object),
+            Step::Remove(name) => self.object(name),
+            _ => None,
+        });
+        let strings: Vec<_> = necks.filter(|object| object.is_neck()).flat_map(|neck| neck.targets()).collect();
+        if strings.iter().all(|string| self.players_on(string, &["finger"]).is_empty()) {
+            return;
+        }
+        let mut after = self.clone();
+        steps.iter().for_each(|step| _ = after.commit(step));
+        let fingers = strings.iter().flat_map(|string| after.players_on(string, &["finger"]));
+        let moved =
+            fingers.filter_map(|old| after.change(old, &[]).ok().filter(|new| new.number("x") != old.number("x")));
+        let moves: Vec<_> = moved.map(|finger| changed(finger, &[], Pace::Note)).collect();
+        steps.extend(moves);
     }
 
     /// Where a step gives an object a new type, form or size, suits what is attached to it to that.

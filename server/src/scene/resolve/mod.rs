@@ -12,6 +12,7 @@ pub(super) use self::complete::check_point;
 use super::gesture::Course;
 use super::model::Model;
 use super::object::Object;
+use super::playing::Occupant;
 use super::vocabulary::{DAMP, PLUCK, STRIKE, topics};
 use crate::engine::Stroke;
 
@@ -51,6 +52,13 @@ pub(super) enum Step {
         after: f64,
         seconds: f64,
     },
+    /// Takes note of what a stopped string is playing.
+    Occupy {
+        name: String,
+        occupant: Occupant,
+    },
+    /// An `Excite` or a `Damp`, so many seconds after its command.
+    Later(f64, Box<Step>),
     Panic,
 }
 
@@ -70,7 +78,8 @@ impl Step {
                 })
             }
             Self::Remove(name) => Some(Command::Free { name: name.clone() }),
-            Self::Excite { .. } | Self::Gesture { .. } | Self::Damp { .. } | Self::Panic => None,
+            Self::Excite { .. } | Self::Gesture { .. } | Self::Damp { .. } => None,
+            Self::Occupy { .. } | Self::Later(..) | Self::Panic => None,
         }
     }
 }
@@ -99,16 +108,16 @@ impl Model {
             Command::Note { name, settings } => self.notes(name, &[], settings)?,
             Command::Play { name, set, note } => self.notes(name, set, note)?,
             Command::Gesture { name, settings } => vec![self.gesture(name, settings)?],
+            Command::Strum { name, settings } => self.strum(name, settings)?,
             Command::Damp { name, settings } => {
-                let seconds = Params::new(&DAMP, name, settings)?.number("seconds");
-                let damp = |object: &Arc<Object>| Step::Damp { name: object.name.clone(), after: 0.0, seconds };
-                self.pick_modules(name)?.into_iter().map(damp).collect()
+                self.damps(name, Params::new(&DAMP, name, settings)?.number("seconds"))?
             }
             Command::Free { name } => self.removals(self.pick(name)?),
             Command::Clear => self.removals(self.in_order()),
             Command::Panic => vec![Step::Panic],
         };
         self.refit_attached(&mut steps)?;
+        self.refit_fingers(&mut steps);
         self.lift_bows(&mut steps);
         self.admit(
             steps.iter().filter_map(|step| if let Step::Put { object, .. } = step { Some(&**object) } else { None }),
@@ -168,9 +177,20 @@ impl Model {
         Ok(picked)
     }
 
-    /// Removes objects, each after all that is attached to it.
+    /// Removes objects, each after all that is attached to it. A neck stays while it has a string left.
     fn removals(&self, objects: Vec<&Arc<Object>>) -> Vec<Step> {
         let (mut seen, mut steps) = (BTreeSet::new(), Vec::new());
+        let names: BTreeSet<&str> = objects.iter().map(|object| &*object.name).collect();
+        let attached = objects.iter().flat_map(|object| self.attached_to(&object.name));
+        for neck in attached.filter(|other| other.is_neck() && !names.contains(&*other.name)) {
+            let left: Vec<_> = neck.targets().filter(|string| !names.contains(string)).collect();
+            let settings = [Setting::new("target", &*left.join(","))];
+            if let Ok(shorter) = self.change(neck, &settings)
+                && seen.insert(neck.serial)
+            {
+                steps.push(changed(shorter, &settings, Pace::Smooth));
+            }
+        }
         objects.into_iter().for_each(|object| self.remove(object, &mut seen, &mut steps));
         steps
     }

@@ -46,11 +46,11 @@ impl Stage {
         let outcome = if fits {
             let at = self.planning_time(now);
             group.iter().for_each(|&id| self.post.planner(at).bring_back(id));
-            "so it has been reset, and runs on the CPU"
+            "it has been reset, and runs on the CPU"
         } else {
             self.muted.extend(group);
-            "and it is too dear for the CPU, so it is muted; make it anew, smaller or at a lower rate"
+            "it is too dear for the CPU, so it is muted until it is made anew, smaller or at a lower rate"
         };
-        self.notices.extend(names.into_iter().map(|name| Notice::Fault { name, text: format!("{fault}, {outcome}") }));
+        self.notices.extend(names.into_iter().map(|name| Notice::Fault { name, text: format!("{fault}; {outcome}") }));
     }
 }

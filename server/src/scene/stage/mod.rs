@@ -36,8 +36,7 @@ struct Placed {
     /// The room in a module's actor, or in a send's wire.
     room: usize,
     rate: Rate,
-    is_air: bool,
-    /// A module's default pickups, a send's own, or those for an output's further channels.
+    /// A module's default pickups, a send's own, or the parts for an output's further channels or a neck's further strings.
     pickups: Vec<Id>,
 }
 
@@ -114,7 +113,14 @@ impl Stage {
                 self.warn_if_unheard(model, name);
                 self.play(name, at, |id| Message::Excite(id, *stroke));
             }
-            Step::Gesture { .. } => {}
+            Step::Gesture { .. } | Step::Occupy { .. } => {}
+            Step::Later(seconds, step) => {
+                let at = at + self.samples(*seconds);
+                self.perform(model, step, None, at);
+                if let Step::Excite { name, .. } = &**step {
+                    self.placed.entry(name.clone()).and_modify(|placed| placed.stroked = placed.stroked.max(at));
+                }
+            }
             Step::Damp { name, after, seconds } => {
                 if let Some(placed) = self.placed.get_mut(name).filter(|_| *after == 0.0) {
                     placed.playable = placed.playable.max(placed.stroked);
@@ -164,7 +170,7 @@ impl Stage {
     }
 
     fn introduce(&mut self, model: &Model, object: &Object, at: u64) {
-        self.build(object, 0, at);
+        self.build(model, object, 0, at);
         if object.class() == Class::Output {
             self.outputs += 1;
             if self.outputs == 1 {
@@ -179,18 +185,26 @@ impl Stage {
         let mut at = self.put_off(at, edited);
         let (outgrown, restarts) = (new.least_room() > room, step.starts_file());
         let is_muted = self.muted.contains(&id) && settings.is_none();
-        if restarts || is_muted || needs_new_part(old, new, pace) || outgrown && new.design().is_none() {
+        let outgrows_the_cpu = outgrown
+            && self.device_of(&new.name) == "cpu"
+            && new.design().is_some_and(|design| self.placer.place(design, new.rate()).is_some());
+        if restarts
+            || is_muted
+            || outgrows_the_cpu
+            || needs_new_part(old, new, pace)
+            || outgrown && new.design().is_none()
+        {
             let attached = model.attached_to(&new.name).into_iter();
             let attached: Vec<_> =
                 attached.filter_map(|other| Some((other, self.placed.get(&other.name)?.id))).collect();
             attached.iter().for_each(|(object, _)| self.retire(&object.name, at));
             self.retire(&new.name, at);
             if old.kind() == new.kind() && !restarts {
-                at = self.rebuild(new, id, room, at);
+                at = self.rebuild(model, new, id, room, at);
             } else {
-                at = self.build(new, 0, at);
+                at = self.build(model, new, 0, at);
             }
-            attached.iter().for_each(|&(object, id)| _ = self.rebuild(object, id, 0, at));
+            attached.iter().for_each(|&(object, id)| _ = self.rebuild(model, object, id, 0, at));
         } else if let Some(design) = new.design() {
             if outgrown || old.design().map(Design::revision) != Some(design.revision()) {
                 self.post.send(at, Message::Grow(id, self.actor(design, new.room())));
@@ -198,7 +212,7 @@ impl Stage {
             }
             for embed in attached {
                 self.retire(&embed.name, at);
-                self.build(embed, 0, at);
+                self.build(model, embed, 0, at);
             }
         }
 
@@ -214,7 +228,7 @@ impl Stage {
         let placed = &self.placed[&new.name];
         let listening = placed.pickups.iter().filter_map(|&pickup| match new.body {
             Body::Send(_) => Some((pickup, turn(new.knobs_of(&Pickup::SEND_KEYS)))),
-            Body::Output => Some((pickup, turn(new.knobs()))),
+            Body::Output | Body::Player(_) => Some((pickup, turn(new.knobs()))),
             _ => None,
         });
         for (id, turn) in [(placed.id, turn(new.knobs()))].into_iter().chain(listening).collect::<Vec<_>>() {
@@ -224,8 +238,8 @@ impl Stage {
     }
 
     /// Builds a part that carries on from an old one, as far as its kind can.
-    fn rebuild(&mut self, object: &Object, old: Id, room: usize, at: u64) -> u64 {
-        let at = self.build(object, room, at);
+    fn rebuild(&mut self, model: &Model, object: &Object, old: Id, room: usize, at: u64) -> u64 {
+        let at = self.build(model, object, room, at);
         self.post.planner(at).bequeath(old, self.placed[&object.name].id);
         at
     }
@@ -264,8 +278,9 @@ impl Stage {
         self.post.send(at.max(self.put_off_to), Message::Sync(token));
     }
 
-    pub(super) fn sketch(&mut self, modules: &[(&String, Outline)], at: u64) {
-        let blank = |&(name, outline): &(&String, Outline)| Picture::new(self.placed[name].id, name.clone(), outline);
+    pub(super) fn sketch(&mut self, modules: &[(&String, Option<Outline>)], at: u64) {
+        let blank =
+            |&(name, outline): &(&String, Option<Outline>)| Picture::new(self.placed[name].id, name.clone(), outline);
         let sketch = Sketch::new(modules.iter().map(blank).collect());
         self.post.send(at, Message::Sketch(Box::new(sketch)));
     }
@@ -325,7 +340,8 @@ fn needs_new_part(old: &Object, new: &Object, pace: Pace) -> bool {
         || !old.targets().eq(new.targets())
         || match new.body {
             Body::Module(_) => old.form() != new.form(),
-            Body::Player(_) | Body::Connection(_) | Body::Midi => false,
+            Body::Player(kind) => kind.layout.iter().any(|key| was.value(key) != is.value(key)),
+            Body::Connection(_) | Body::Midi => false,
             Body::Embed(_) => old.immersion() != new.immersion(),
             Body::Send(_) => hears_anew(),
             Body::Input(_) => ["channel", "file", "track", "loop"].iter().any(|key| was.value(key) != is.value(key)),

@@ -1,6 +1,6 @@
 //! Building the engine's parts for objects, and retiring them.
 
-use thrum_modules::{Design, Embedding, Knobs, Rate};
+use thrum_modules::{Design, Embedding, Implement, Knobs, Rate};
 
 use super::{Placed, Stage};
 use crate::engine::{
@@ -13,13 +13,14 @@ use crate::scene::planner::Wiring;
 
 impl Stage {
     /// Builds an object's part, with at least this much room. Returns the sample of its arrival.
-    pub(super) fn build(&mut self, object: &Object, room: usize, at: u64) -> u64 {
+    pub(super) fn build(&mut self, model: &Model, object: &Object, room: usize, at: u64) -> u64 {
         let (at, id, room) = (self.planning_time(at), self.new_id(), room.max(object.room()));
         let (knobs, samplerate, rate) = (object.knobs(), self.setup.samplerate, object.rate());
         let targets: Vec<(Id, Rate)> =
             object.targets().map(|name| (self.placed[name].id, self.placed[name].rate)).collect();
         let feed = |source: Source, rate: Rate| Part::Feed(Box::new(Feed::new(id, source, &knobs, samplerate, rate)));
-        let mut senses = senses(object, object.targets().next().is_some_and(|name| self.placed[name].is_air));
+        let designs: Vec<_> = object.targets().filter_map(|name| model.object(name)?.design()).collect();
+        let mut senses = designs.first().map(|design| senses(object, *design)).unwrap_or_default();
         let mut pickups = Vec::new();
         let (wiring, part) = match &object.body {
             Body::Module(design) => {
@@ -30,7 +31,21 @@ impl Stage {
                 (wiring, Part::Module(self.actor(&**design, room), Box::new(Member::new(id, &knobs, design.cells()))))
             }
             Body::Player(kind) => {
-                (Wiring::Player(targets[0].0), Part::Player(Box::new(Player::new(id, (kind.build)(), &knobs))))
+                let player = |id: Id, target: usize| match (kind.build)(&object.params, designs[target]) {
+                    Implement::Tool(tool) => {
+                        (Wiring::Player(targets[target].0), Part::Player(Box::new(Player::new(id, tool, &knobs))))
+                    }
+                    Implement::Rider(rider) => {
+                        (Wiring::Rider(targets[target].0), Part::Rider(Box::new(Player::new(id, *rider, &knobs))))
+                    }
+                };
+                for target in 1..targets.len() {
+                    let own_id = self.new_id();
+                    let (wiring, part) = player(own_id, target);
+                    self.post.planner(at).add(own_id, wiring, part);
+                    pickups.push(own_id);
+                }
+                player(id, 0)
             }
             Body::Connection(kind) => (
                 Wiring::Link(targets[0].0, targets.get(1).map(|target| target.0)),
@@ -76,8 +91,7 @@ impl Stage {
         if let Some(accelerator) = object.design().and_then(|design| self.placer.place(design, rate)) {
             self.post.planner(at).send_away(id, accelerator);
         }
-        let placed =
-            Placed { id, playable: at, edited: at, stroked: 0, room, rate, is_air: object.air().is_some(), pickups };
+        let placed = Placed { id, playable: at, edited: at, stroked: 0, room, rate, pickups };
         self.placed.insert(object.name.clone(), placed);
         at
     }

@@ -1,4 +1,5 @@
-//! The nodes: `/set/name/key` for each key, `/strike/name` and `/pluck/name` for each module, and `/panic`.
+//! The nodes: `/set/name/key` for each key, `/strike/name` and `/pluck/name` for each module, `/strum/name` for each
+//! neck, and `/panic`.
 
 use std::borrow::Cow;
 
@@ -13,8 +14,12 @@ const WRITE: u8 = 2;
 pub(super) const READ_AND_WRITE: u8 = 3;
 
 /// The verbs that have a node for each object that they suit.
-const VERBS: [(&str, &str); 3] =
-    [("set", "Each object's keys"), ("strike", "Strikes a module"), ("pluck", "Plucks a module")];
+const VERBS: [(&str, &str); 4] = [
+    ("set", "Each object's keys"),
+    ("strike", "Strikes a module"),
+    ("pluck", "Plucks a module"),
+    ("strum", "Strums the strings over some frets"),
+];
 
 #[derive(Clone, Copy)]
 pub(super) enum Node<'a> {
@@ -36,7 +41,11 @@ impl<'a> Node<'a> {
 
     /// The nodes that an object has under the verbs.
     pub(super) fn of(item: &'a Item) -> impl Iterator<Item = Self> {
-        let suits = |verb: &&str| *verb == "set" || item.class() == Class::Module;
+        let suits = |verb: &&str| match *verb {
+            "set" => true,
+            "strum" => item.schema().name == "frets",
+            _ => item.class() == Class::Module,
+        };
         VERBS.map(|(verb, _)| verb).into_iter().filter(suits).map(|verb| Self::Object(verb, item))
     }
 

@@ -6,33 +6,50 @@
 use std::ops::Range;
 
 use thrum_gpu::{Block, Course, Fault};
-use thrum_modules::{Quantity, Relay};
+use thrum_modules::{Quantity, Relay, Site};
 
 use super::Remote;
 use super::signals::Firsts;
 use crate::engine::SPAN;
 use crate::engine::island::{Island, Layout};
 
+/// A site that the relay stands for: a port's own, or the one that it is going to.
+#[derive(Clone, Copy)]
+struct Tap {
+    port: usize,
+    /// Its member among the remote ones.
+    owner: usize,
+    site: Site,
+    is_goal: bool,
+}
+
+impl Tap {
+    fn share(&self, goals: &[Option<(Site, f64)>]) -> f64 {
+        let gone = goals[self.port].map_or(0.0, |goal| goal.1);
+        if self.is_goal { gone } else { 1.0 - gone }
+    }
+}
+
 pub(in crate::engine::island) struct Junction {
     relay: Relay,
-    /// Its ports among the island's, and each one's member among the remote ones.
+    /// Its ports among the island's.
     ports: Range<usize>,
-    owners: Vec<usize>,
+    taps: Vec<Tap>,
     ticks_in_beat: usize,
     /// A block with nothing in it.
     blank: Block,
     /// For how many beats the responses are known.
     answered: usize,
-    /// The sample from which the copy has run ahead, and each port's advances in that.
+    /// The sample from which the copy has run ahead, and each tap's advances in that.
     foreseen: Option<(u64, Vec<Vec<f64>>)>,
     /// The beats in the block before this one.
     last_length: usize,
     /// For each member, the share of its motion that its damper has left after each beat of the block. The relay
     /// holds what the ports would do with no damper.
     pub gains: Vec<Vec<f64>>,
-    /// The block's forces so far, tick by tick.
+    /// The block's forces on the taps so far, tick by tick, and room for one tick of the relay.
     forces: Vec<f64>,
-    undamped: Vec<f64>,
+    scratch: Vec<f64>,
     /// Each port's displacement in its grid, at the last block's end.
     stretches: Vec<f64>,
 }
@@ -40,13 +57,12 @@ pub(in crate::engine::island) struct Junction {
 impl Junction {
     /// `ports` are each remote member's. Nothing, if there are none.
     pub(super) fn new(layout: &Layout, ports: &[Range<usize>], blank: &Block) -> Option<Self> {
-        let owners: Vec<usize> =
-            ports.iter().enumerate().flat_map(|(own, ports)| ports.clone().map(move |_| own)).collect();
-        let (count, ticks_in_beat) = (owners.len(), (layout.beat() as f64 * layout.rate().value()) as usize);
+        let count = ports.iter().map(Range::len).sum();
+        let ticks_in_beat = (layout.beat() as f64 * layout.rate().value()) as usize;
         (count > 0).then(|| Self {
-            relay: Relay::new(count, ticks_in_beat, SPAN / layout.beat() * ticks_in_beat),
+            relay: Relay::new(0, 1, 1),
             ports: ports[0].start..ports[0].start + count,
-            owners,
+            taps: Vec::new(),
             ticks_in_beat,
             blank: blank.clone(),
             answered: 0,
@@ -54,7 +70,7 @@ impl Junction {
             last_length: 0,
             gains: vec![Vec::new(); ports.len()],
             forces: Vec::new(),
-            undamped: vec![0.0; count],
+            scratch: Vec::new(),
             stretches: vec![0.0; count],
         })
     }
@@ -70,32 +86,41 @@ impl Junction {
     }
 
     fn beat(&self) -> usize {
-        self.forces.len() / self.owners.len() / self.ticks_in_beat
+        self.forces.len() / self.taps.len().max(1) / self.ticks_in_beat
     }
 
     /// Writes its ports' free advances among the island's.
-    pub(in crate::engine::island) fn step(&self, advances: &mut [f64]) {
-        let advances = &mut advances[self.ports.clone()];
-        self.relay.step(advances);
-        advances.iter_mut().zip(&self.owners).for_each(|(advance, &owner)| *advance *= self.gain(owner, self.beat()));
+    pub(in crate::engine::island) fn step(&mut self, advances: &mut [f64], goals: &[Option<(Site, f64)>]) {
+        advances[self.ports.clone()].fill(0.0);
+        self.relay.step(&mut self.scratch);
+        for (tap, advance) in self.taps.iter().zip(&self.scratch) {
+            advances[tap.port] += advance * tap.share(goals) * self.gain(tap.owner, self.beat());
+        }
     }
 
-    pub(in crate::engine::island) fn push(&mut self, forces: &[f64]) {
+    pub(in crate::engine::island) fn push(&mut self, forces: &[f64], goals: &[Option<(Site, f64)>]) {
         if self.answered == 0 {
             return;
         }
-        for (port, force) in forces[self.ports.clone()].iter().enumerate() {
-            self.undamped[port] = force / self.gain(self.owners[port], self.beat());
+        let beat = self.beat();
+        for (index, tap) in self.taps.iter().enumerate() {
+            let force = forces[tap.port] * tap.share(goals);
+            self.scratch[index] = force / self.gain(tap.owner, beat);
+            self.forces.push(force);
         }
-        self.relay.push(&self.undamped);
-        self.forces.extend_from_slice(&forces[self.ports.clone()]);
+        self.relay.push(&self.scratch);
     }
 
     /// With no GPU, each port only gives way to the force on it, as a dashpot would.
     pub(super) fn go_slack(&mut self) {
-        self.relay = Relay::new(self.owners.len(), 1, 1);
+        self.taps.clear();
         self.stretches.fill(0.0);
-        self.answered = 0;
+        self.forget();
+    }
+
+    /// Has it find its responses anew.
+    pub(super) fn forget(&mut self) {
+        (self.answered, self.foreseen) = (0, None);
     }
 
     pub(super) fn stretch(&self, port: usize) -> Option<f64> {
@@ -122,27 +147,35 @@ impl Island {
         block
     }
 
-    /// Has a block read every port from a row on: the first, or each member's last. `first` gives each one's first
-    /// such reading.
+    /// The sites of a member's taps.
+    fn tapped(&self, member: usize) -> Vec<Site> {
+        self.bodies[member].ports.clone().flat_map(|port| self.ports.taps(port)).map(|tap| tap.0).collect()
+    }
+
+    /// Has a block read every tap's velocity from its first row on, or every port's displacement in each member's last.
+    /// `first` gives each one's first such reading.
     fn read_ports(&self, block: &mut Block, quantity: Quantity, first: impl Fn(usize) -> usize) {
         let beats = block.beats();
         for (own, (index, track)) in self.layout.remote.clone().zip(&mut block.tracks).enumerate() {
             let Some(sheet) = self.bodies[index].as_sheet() else { continue };
             let last = ((beats * self.beat) as f64 * self.seats[index].rate.value()) as usize;
-            let row = if quantity == Quantity::Velocity { 0 } else { last };
-            for (reading, site) in (first(own)..).zip(&self.ports.sites[self.bodies[index].ports.clone()]) {
+            let (row, sites) = match quantity {
+                Quantity::Velocity => (0, self.tapped(index)),
+                Quantity::Displacement => (last, self.ports.sites[self.bodies[index].ports.clone()].to_vec()),
+            };
+            for (reading, site) in (first(own)..).zip(&sites) {
                 track.listen(row, reading, sheet.reading(site, quantity));
             }
         }
     }
 
-    /// Each port's advance in each tick of a block that read their velocities. `gain` gives what a member's damper had
+    /// Each tap's advance in each tick of a block that read their velocities. `gain` gives what a member's damper had
     /// left of it in each beat, which is undone.
     fn advances_in(&mut self, block: &Block, results: &[u32], gain: impl Fn(usize, usize) -> f64) -> Vec<Vec<f64>> {
         let mut advances = Vec::new();
         for (own, index) in self.layout.remote.clone().enumerate() {
-            let (body, seat) = (&mut self.bodies[index], &self.seats[index]);
-            let (sites, step) = (&self.ports.sites[body.ports.clone()], self.setup.at(seat.rate).samplerate.recip());
+            let (sites, body, seat) = (&self.tapped(index), &mut self.bodies[index], &self.seats[index]);
+            let step = self.setup.at(seat.rate).samplerate.recip();
             let (steps_in_beat, mut increments) =
                 ((self.beat as f64 * seat.rate.value()) as usize, vec![Vec::new(); sites.len()]);
             if sites.is_empty() {
@@ -163,12 +196,12 @@ impl Island {
         advances
     }
 
-    /// Holds a force on a port for one tick of a block.
-    fn push_port(&self, block: &mut Block, (port, owner): (usize, usize), tick: usize, force: f64) {
+    /// Holds a force on a tap for one tick of a block.
+    fn push_tap(&self, block: &mut Block, Tap { owner, site, .. }: Tap, tick: usize, force: f64) {
         let index = self.layout.remote.start + owner;
         let steps = tick * self.seats[index].steps..(tick + 1) * self.seats[index].steps;
         if let Some(sheet) = self.bodies[index].as_sheet() {
-            steps.for_each(|step| block.tracks[owner].push(step, sheet, &self.ports.sites[port], force));
+            steps.for_each(|step| block.tracks[owner].push(step, sheet, &site, force));
         }
     }
 
@@ -177,7 +210,19 @@ impl Island {
         let is_changed = self.ports.moved[junction.ports.clone()].contains(&true) || !self.is_lodged(remote);
         if is_changed {
             self.ports.moved[junction.ports.clone()].fill(false);
-            (junction.answered, junction.foreseen) = (0, None);
+            junction.forget();
+            let before = std::mem::take(&mut junction.taps).len();
+            for (owner, body) in self.bodies[remote.members.clone()].iter().enumerate() {
+                for port in body.ports.clone() {
+                    let tap = |((site, _), is_goal)| Tap { port, owner, site, is_goal };
+                    junction.taps.extend(self.ports.taps(port).zip([false, true]).map(tap));
+                }
+            }
+            let (count, ticks) = (junction.taps.len(), junction.ticks_in_beat);
+            if count != before {
+                (junction.relay, junction.scratch) =
+                    (Relay::new(count, ticks, SPAN / self.beat * ticks), vec![0.0; count]);
+            }
         }
         is_changed
     }
@@ -224,7 +269,7 @@ impl Island {
                 .iter()
                 .any(|embed| remote.times.start < embed.life.end() + SPAN as u64 && embed.life.end() > 0)
             {
-                (junction.answered, junction.foreseen) = (0, None);
+                junction.forget();
             }
             let (beats, ticks) = (remote.block.beats(), remote.block.beats() * junction.ticks_in_beat);
             let holds =
@@ -233,9 +278,9 @@ impl Island {
 
             let mut blocks = Vec::new();
             for tick in (0..junction.ticks_in_beat).filter(|_| junction.answered < beats) {
-                for port in junction.ports.clone().zip(junction.owners.iter().copied()) {
+                for &tap in &junction.taps {
                     let mut block = island.quiet_block(remote, junction, Course::FromRest, beats);
-                    island.push_port(&mut block, port, tick, 1.0);
+                    island.push_tap(&mut block, tap, tick, 1.0);
                     blocks.push(block);
                 }
             }
@@ -252,7 +297,7 @@ impl Island {
             };
 
             for (trial, block) in blocks[..trials].iter().enumerate() {
-                let (tick, pushed) = (trial / junction.owners.len(), trial % junction.owners.len());
+                let (tick, pushed) = (trial / junction.taps.len(), trial % junction.taps.len());
                 for (moved, advances) in island.advances_in(block, &results, |_, _| 1.0).into_iter().enumerate() {
                     junction.relay.response(tick, [pushed, moved])[..ticks].copy_from_slice(&advances);
                 }
@@ -271,9 +316,12 @@ impl Island {
     /// Adds the connections' forces to the block. Returns one that runs on from it, unless that is unlikely to serve.
     pub(super) fn close_junction(&self, remote: &mut Remote, firsts: &[Firsts]) -> Option<Block> {
         let (junction, beats) = (remote.junction.as_ref()?, remote.block.beats());
-        for (tick, forces) in junction.forces.chunks(junction.owners.len()).enumerate() {
-            let ports = junction.ports.clone().zip(junction.owners.iter().copied());
-            ports.zip(forces).for_each(|(port, &force)| self.push_port(&mut remote.block, port, tick, force));
+        for (tick, forces) in junction.forces.chunks(junction.taps.len().max(1)).enumerate() {
+            junction
+                .taps
+                .iter()
+                .zip(forces)
+                .for_each(|(&tap, &force)| self.push_tap(&mut remote.block, tap, tick, force));
         }
         self.read_ports(&mut remote.block, Quantity::Displacement, |member| firsts[member].ports);
         let is_steady = remote.members.clone().all(|index| {

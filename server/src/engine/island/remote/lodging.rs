@@ -132,9 +132,16 @@ impl Island {
         remote.failure = Some(fault);
     }
 
-    /// An island that sleeps would not find out by itself.
-    pub(in crate::engine) fn notice_a_lost_device(&mut self) {
-        self.remotely(|_, remote| remote.accelerator.loss().cloned().map_or(Ok(()), Err));
+    /// An island that sleeps would not find out until it was played that the GPU is lost, or has no room for it.
+    pub(in crate::engine) fn check_the_device(&mut self) {
+        self.remotely(|island, remote| {
+            remote.accelerator.loss().cloned().map_or(Ok(()), Err)?;
+            if island.asleep && island.members[remote.members.clone()].iter().any(|member| member.resident.is_none()) {
+                remote.junction.iter_mut().for_each(|junction| junction.forget());
+                remote.accelerator.with(|gpu| island.lodge(gpu, 0..0))?;
+            }
+            Ok(())
+        });
     }
 
     pub(in crate::engine) fn is_stranded(&self) -> bool {

@@ -1,10 +1,16 @@
-//! Resolving the verbs that play: strikes, plucks and notes.
+//! Resolving the verbs that play: strikes, plucks, notes and damps.
+
+mod blown;
+mod stopped;
+mod strum;
 
 use std::sync::Arc;
 
-use thrum_modules::{Design, Gesture};
+use thrum_modules::{Design, Gesture, Target};
 use thrum_protocol::{Class, Error, Params, Schema, Setting};
 
+pub(super) use self::stopped::Occupant;
+pub(super) use self::strum::STRUM;
 use super::model::Model;
 use super::object::{Body, Object, point_keys};
 use super::resolve::{Pace, Step, about, changed, check_point};
@@ -13,9 +19,26 @@ use crate::engine::Stroke;
 
 impl Model {
     /// The modules that a name or pattern picks, players among them.
-    pub(super) fn pick_modules(&self, name: &str) -> Result<Vec<&Arc<Object>>, Error> {
+    fn pick_playable(&self, name: &str) -> Result<Vec<&Arc<Object>>, Error> {
         let refusal = || Error::new("only a module can be played or damped");
         keep(self.pick(name)?, |object| (object.class() == Class::Module).then_some(()).ok_or_else(refusal))
+    }
+
+    /// The same, with each neck's strings in place of it.
+    pub(super) fn pick_modules(&self, name: &str) -> Result<Vec<&Arc<Object>>, Error> {
+        let mut picked = self.pick_playable(name)?;
+        for neck in picked.extract_if(.., |object| object.is_neck()).collect::<Vec<_>>() {
+            let strings: Vec<_> = self
+                .strings_of(neck)
+                .filter(|string| picked.iter().all(|other| other.serial != string.serial))
+                .collect();
+            picked.extend(strings);
+        }
+        Ok(picked)
+    }
+
+    fn strings_of<'a>(&'a self, neck: &Object) -> impl Iterator<Item = &'a Arc<Object>> {
+        neck.targets().filter_map(|name| self.object(name))
     }
 
     /// Those of them that can take a stroke with these keys.
@@ -42,33 +65,49 @@ impl Model {
         modules.into_iter().filter_map(|object| self.blow(object, gesture, &params).transpose()).collect()
     }
 
+    /// A neck's strings are muted, and their bows lifted.
+    pub(super) fn damps(&self, name: &str, seconds: f64) -> Result<Vec<Step>, Error> {
+        let strings = self.pick(name)?.into_iter().filter(|object| object.is_neck()).flat_map(|neck| neck.targets());
+        let damped =
+            self.pick_modules(name)?.into_iter().chain(strings.flat_map(|string| self.players_on(string, &["bow"])));
+        Ok(damped.map(|object| Step::Damp { name: object.name.clone(), after: 0.0, seconds }).collect())
+    }
+
     pub(super) fn notes(&self, name: &str, set: &[Setting], note: &[Setting]) -> Result<Vec<Step>, Error> {
         let params = Params::new(&NOTE, name, note)?;
         let pitch: Vec<_> = note.iter().filter(|setting| setting.key == "pitch").cloned().collect();
         let mut steps = Vec::new();
-        for object in self.pick_modules(name)? {
+        for object in self.pick_playable(name)? {
             let mut object = object.clone();
             if !set.is_empty() {
                 object = self.change(&object, set)?;
                 steps.push(changed(object.clone(), set, Pace::Note));
             }
-            // A room has no pitch, so any note is a clap.
-            if !pitch.is_empty() && object.air().is_none() {
-                let tuned = self.change(self.sounding(&object), &pitch)?;
-                steps.push(changed(tuned.clone(), &pitch, Pace::Note));
-                steps.extend(voiced(&object, &tuned).map(|hammer| changed(hammer, &[], Pace::Note)));
+            let sounding = self.sounding(&object);
+            if sounding.design().is_some_and(|design| design.tube().is_some()) {
+                steps.extend(self.blown_note(&object, &params)?);
+            } else if self.is_stopped(&object) {
+                steps.extend(self.stopped_note(&object, &params)?);
+            } else {
+                // A room has no pitch, so any note is a clap.
+                if !pitch.is_empty() && object.air().is_none() {
+                    let tuned = self.change(sounding, &pitch)?;
+                    steps.push(changed(tuned.clone(), &pitch, Pace::Note));
+                    steps.extend(voiced(&object, &tuned).map(|hammer| changed(hammer, &[], Pace::Note)));
+                }
+                steps.extend(self.sound(&object, &params)?);
             }
-            steps.extend(self.blow(
-                &object,
-                object.design().map_or(Gesture::Strike, Design::natural_gesture),
-                &params,
-            )?);
-            let release = |after| Step::Damp { name: object.name.clone(), after, seconds: DAMP_SECONDS };
-            // With no amp, a note is a note-off to a bow.
-            let lifted = (object.design().is_none() && params.number("amp") == 0.0).then_some(0.0);
-            steps.extend(lifted.or(params.optional("seconds")).map(release));
         }
         Ok(steps)
+    }
+
+    /// Plays a note that is in tune, and ends it.
+    fn sound(&self, object: &Object, params: &Params) -> Result<Vec<Step>, Error> {
+        let blow = self.blow(object, object.design().map_or(Gesture::Strike, Design::natural_gesture), params)?;
+        let release = |after| Step::Damp { name: object.name.clone(), after, seconds: DAMP_SECONDS };
+        // With no amp, a note is a note-off to a bow.
+        let lifted = (object.design().is_none() && params.number("amp") == 0.0).then_some(0.0);
+        Ok(blow.into_iter().chain(lifted.or(params.optional("seconds")).map(release)).collect())
     }
 
     /// A player's target, or the module itself.
@@ -93,8 +132,8 @@ impl Model {
 
 /// A hammer with the defaults that suit its target's new pitch. Felt for the bass barely sounds in the treble.
 fn voiced(player: &Object, tuned: &Object) -> Option<Arc<Object>> {
-    let (&Body::Player(kind), false) = (&player.body, player.is_bow()) else { return None };
-    let mut derived = (kind.derived)(&player.params, tuned.design()?);
+    let (&Body::Player(kind), "hammer") = (&player.body, player.kind()) else { return None };
+    let mut derived = (kind.derived)(&player.params, Target { design: tuned.design()?, frets: &[] }).ok()?;
     derived.retain(|setting| !player.params.given(&setting.key));
     let (name, params) = (player.name.clone(), player.params.clone());
     Some(Arc::new(Object { name, serial: player.serial, params, derived, body: Body::Player(kind) }))

@@ -1,0 +1,54 @@
+//! The energy that a module has gained with nothing to pay for it.
+//!
+//! A force that is found inside a module's step has to guess what the connections will do in that step. The guess is
+//! nearly right, and the error in its work is known exactly afterwards. It is entered here, and any that mounts up is
+//! taken back out of the module's velocity. So nothing can blow up, however it is joined or played.
+
+use thrum_modules::Actor;
+
+/// The steps between two audits. One also comes at once when the debt has grown by this share of the module's energy.
+const TERM: u32 = 256;
+const ALARM: f64 = 0.05;
+/// A debt or a credit under this share of that energy is left to even out.
+const TRIFLE: f64 = 0.005;
+/// The least and the most that one audit multiplies the square of the velocity by.
+const BRAKING: (f64, f64) = (0.25, 1.001);
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Ledger {
+    /// In joules.
+    pub owed: f64,
+    alarm_at: f64,
+    steps: u32,
+}
+
+impl Ledger {
+    /// Ends a step. Returns the joules of credit that it wrote off. With no losses, those are given back instead.
+    #[inline]
+    pub(super) fn enter(&mut self, unpaid: f64, actor: &mut dyn Actor, lossless: bool) -> f64 {
+        (self.owed, self.steps) = (self.owed + unpaid, self.steps.saturating_add(1));
+        if self.owed > self.alarm_at || self.steps >= TERM && self.owed != 0.0 {
+            self.audit(actor, lossless)
+        } else {
+            0.0
+        }
+    }
+
+    #[cold]
+    fn audit(&mut self, actor: &mut dyn Actor, lossless: bool) -> f64 {
+        let (energy, before) = (actor.energy().max(0.0), self.owed);
+        let excess = self.owed - self.owed.max(-TRIFLE * energy).min(TRIFLE * energy);
+        let written_off = if excess < 0.0 && !lossless { -excess } else { 0.0 };
+        self.owed += written_off;
+        if excess != 0.0 && written_off == 0.0 {
+            let kinetic = actor.kinetic();
+            if kinetic > 0.0 {
+                let (share, whole) = ((1.0 - excess / kinetic).clamp(BRAKING.0, BRAKING.1), actor.energy());
+                actor.brake(share.sqrt());
+                self.owed = before + actor.energy() - whole;
+            }
+        }
+        (self.alarm_at, self.steps) = (self.owed.max(0.0) + ALARM * energy, 0);
+        written_off
+    }
+}
