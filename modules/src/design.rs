@@ -68,8 +68,9 @@ pub enum Outline {
 pub struct CordDesign {
     pub pitch: f64,
     pub(crate) planes: usize,
-    /// The metres by which frets must clear its middle for its default pluck, and the newtons that would bend it so far.
+    /// The metres by which frets must clear its middle for its default pluck.
     pub(crate) action: f64,
+    /// The newtons that bend its middle, for each metre.
     pub(crate) resistance: f64,
 }
 

@@ -53,6 +53,7 @@ pub enum Numbers<'a> {
 impl Real for f32 {
     type Four<S: Simd> = f32x4<S>;
 
+    #[inline(always)]
     fn numbers(row: &mut [Self]) -> Numbers<'_> {
         Numbers::Single(row)
     }
@@ -75,6 +76,7 @@ impl Real for f32 {
 impl Real for f64 {
     type Four<S: Simd> = f64x4<S>;
 
+    #[inline(always)]
     fn numbers(row: &mut [Self]) -> Numbers<'_> {
         Numbers::Double(row)
     }

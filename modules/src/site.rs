@@ -87,11 +87,17 @@ impl Site {
     }
 
     /// The sum of the products of their weights there.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn overlap(&self, other: &Self) -> f64 {
         let (low, high) = if self.node <= other.node { (self, other) } else { (other, self) };
-        let shared = low.weights.get(usize::from(high.node - low.node)..).unwrap_or_default();
-        shared.iter().zip(high.weights).map(|(&a, b)| f64::from(a) * f64::from(b)).sum()
+        let (a, b) = (|node: usize| f64::from(low.weights[node]), |node: usize| f64::from(high.weights[node]));
+        match high.node - low.node {
+            0 => (a(0) * b(0) + a(2) * b(2)) + (a(1) * b(1) + a(3) * b(3)),
+            1 => a(1) * b(0) + a(2) * b(1) + a(3) * b(2),
+            2 => a(2) * b(0) + a(3) * b(1),
+            3 => a(3) * b(0),
+            _ => 0.0,
+        }
     }
 
     /// The value here of a field whose nodes are in order.

@@ -38,7 +38,7 @@ impl Plane<'_> {
         0.5 * self.give
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn increment(&self, site: &Site) -> f64 {
         match &self.increments {
             Numbers::Single(field) => site.read(Plain, field).into(),
@@ -46,7 +46,7 @@ impl Plane<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn push(&mut self, site: &Site, force: f64) {
         match &mut self.increments {
             Numbers::Single(field) => site.add(Plain, field, [(self.give * force) as f32; 4]),

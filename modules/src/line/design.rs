@@ -238,7 +238,7 @@ impl Design for LineDesign {
     fn cord(&self) -> Option<CordDesign> {
         let is_held = self.grid.sharpening == 0.0 && !self.grid.is_loose();
         let action = (self.excitation(Gesture::Pluck).impulse() / self.impedance()).clamp(0.002, 1.0);
-        let resistance = 8.0 * self.impedance() * self.shape.pitch * action;
+        let resistance = 8.0 * self.impedance() * self.shape.pitch;
         is_held.then_some(CordDesign { pitch: self.shape.pitch, planes: self.planes, action, resistance })
     }
 

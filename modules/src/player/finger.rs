@@ -74,8 +74,11 @@ pub(crate) static TYPE: PlayerType = PlayerType {
     },
 };
 
-/// By default: its force over those that pluck the target and bend it to the frets, its speed in m/s, and its tip's depth in metres.
+/// By default its force is so many times those that pluck the target and bend its middle to the usual frets, and at
+/// least so many times what reaches its own fret. Any more would only damp a high note.
 const FIRMNESS: f64 = 3.0;
+const MARGIN: f64 = 2.4;
+/// Its speed in m/s, and its tip's depth in metres.
 const SPEED: f64 = 0.2;
 const DEPTH: f64 = 8e-4;
 /// A hand's kilograms for each newton.
@@ -92,10 +95,9 @@ const SETTLING_TIME: f64 = 0.05;
 const PULL: f64 = 0.1;
 const PATIENCE: f64 = 0.01;
 
-fn derived(params: &Params, Target { design, frets }: Target<'_>) -> Result<Vec<Setting>, Error> {
+fn derived(params: &Params, Target { design, frets, action }: Target<'_>) -> Result<Vec<Setting>, Error> {
     let stroke = design.excitation(design.natural_gesture());
-    let ([usual_x, y, z], force) =
-        (stroke.point, (FIRMNESS * (stroke.force + design.cord().map_or(0.0, |cord| cord.resistance))).min(1e9));
+    let [usual_x, y, z] = stroke.point;
     let x = match (design.cord(), params.optional("fret"), params.optional("pitch")) {
         (None, None, None) => 1.0 - usual_x,
         (None, ..) => return Err(Error::new("fret and pitch are for a string with held ends; give x")),
@@ -107,6 +109,11 @@ fn derived(params: &Params, Target { design, frets }: Target<'_>) -> Result<Vec<
         (Some(cord), _, Some(pitch)) => cord.stop_for(pitch)?,
         (Some(_), None, None) => behind_fret(&equal_places(5).collect::<Vec<_>>(), 5),
     };
+    let (usual, resistance) = design.cord().map_or((0.0, 0.0), |cord| (cord.action, cord.resistance));
+    // Beside the nut a fret is nearer, but the string is harder still to bend.
+    let near = x.clamp(0.04, 0.5);
+    let reaching = resistance * action * (0.25 + 1.5 * near) / (4.0 * near * (1.0 - near));
+    let force = (FIRMNESS * (stroke.force + resistance * usual)).max(MARGIN * reaching).min(1e9);
     let stiffness = (force / DEPTH.powf(params.number("exponent"))).min(1e20);
     let (mass, drag) = ((HEFT * force).clamp(1e-6, 1e6), force / SPEED);
     Ok(settings([

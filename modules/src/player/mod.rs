@@ -24,11 +24,12 @@ pub struct PlayerType {
     pub build: fn(&Params, &dyn Design) -> Implement,
 }
 
-/// A player's module, and the places of any frets under it.
+/// A player's module, the places of any frets under it, and the highest action of any neck there.
 #[derive(Clone, Copy)]
 pub struct Target<'a> {
     pub design: &'a dyn Design,
     pub frets: &'a [f64],
+    pub action: f64,
 }
 
 pub enum Implement {

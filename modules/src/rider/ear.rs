@@ -42,6 +42,11 @@ impl Ear {
         self.bend.exp()
     }
 
+    /// Makes whatever pitch comes next a new note.
+    pub(super) fn start_again(&mut self) {
+        self.note = 0.0;
+    }
+
     /// The buzz in this step.
     #[inline]
     pub(super) fn buzz(&mut self) -> f64 {

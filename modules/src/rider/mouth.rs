@@ -15,7 +15,7 @@ const DENSITY: f64 = 1.18;
 /// The time constants with which the breath starts and stops, in seconds.
 const ATTACK: f64 = 0.003;
 const RELEASE: f64 = 0.012;
-/// Under this many pascals the tongue closes the gap, and under this many it is still.
+/// Under this many pascals the tongue shuts it off from the tube, and under this many it is still.
 const TONGUED: f64 = 50.0;
 const STILL: f64 = 1e-3;
 
@@ -66,6 +66,7 @@ impl Mouth {
 
     pub(super) fn bid(&mut self, amp: f64) {
         (self.amp, self.embouchure) = (amp.abs(), embouchure(amp.abs()));
+        self.ear.start_again();
     }
 
     pub(super) fn rest(&mut self) {
@@ -122,10 +123,11 @@ impl Mouth {
 
         // It advances by `free + give·Δp`, and sweeps air along with it.
         let inverse = (2.0 + self.damping + 0.5 * self.stiffness).recip();
-        let (free, give) =
-            ((2.0 * self.speed - self.stiffness * self.place) * inverse, self.area * inverse / self.inertia);
-        let gap = (self.opening + self.place + 0.5 * free).max(0.0) * (self.breath / TONGUED).min(1.0);
-        let (jet, sweep) = (self.width * gap * (2.0 / DENSITY).sqrt(), self.area / self.step);
+        let untongued = (self.breath * (1.0 / TONGUED)).min(1.0);
+        let (free, area) = ((2.0 * self.speed - self.stiffness * self.place) * inverse, untongued * self.area);
+        let (give, gap) =
+            (area * inverse / self.inertia, untongued * (self.opening + self.place + 0.5 * free).max(0.0));
+        let (jet, sweep) = (self.width * gap * (2.0 / DENSITY).sqrt(), area / self.step);
         let drop =
             mouth - 0.5 * (self.before + tube.read(&self.site, Quantity::PRESSURE)) - self.impedance * sweep * free;
         let (square, linear) = (1.0 + self.impedance * sweep * give, self.impedance * jet);

@@ -4,12 +4,14 @@
 //! negative, so it only takes energy away. The string's ports come later, and see the riders' forces exactly. A rider
 //! that shares a node with one takes it to do as it last did, and owns up to the difference in work.
 
+use fearless_simd::{Level, dispatch};
+
 use super::spot::Spot;
 use super::system::{Row, System};
 use super::touch::Pressing;
 use super::{Rider, Role};
 use crate::line::{Cord, Plane, cord};
-use crate::{Actor, Balance, Site, Stop};
+use crate::{Actor, Balance, Setup, Site, Stop};
 
 /// How many times the system is solved again without the contacts that pulled.
 const RETRIES: usize = 3;
@@ -18,15 +20,14 @@ const RETRIES: usize = 3;
 pub struct Neck {
     system: System,
     stops: Vec<Stop>,
-}
-
-impl Default for Neck {
-    fn default() -> Self {
-        Self { system: System::new(), stops: Vec::with_capacity(super::system::MOST_ROWS) }
-    }
+    simd: Level,
 }
 
 impl Neck {
+    pub fn new(setup: &Setup) -> Self {
+        Self { system: System::new(), stops: Vec::with_capacity(super::system::MOST_ROWS), simd: setup.simd }
+    }
+
     /// Comes before the actor's step. While it is `disturbed`, it may gather speed at any moment.
     pub fn prepare(actor: &mut dyn Actor, riders: &mut [impl AsMut<Rider>], disturbed: bool) {
         let Some(cord) = cord(actor) else {
@@ -42,8 +43,7 @@ impl Neck {
         let Some(toward) = cord.plane(0) else { return };
         for Rider { spots, step, .. } in riders.iter_mut().map(AsMut::as_mut) {
             for spot in spots {
-                spot.begin(0, toward.increment(&spot.site));
-                spot.catch_up(*step);
+                spot.follow(toward.increment(&spot.site), *step);
             }
         }
         let Some(across) = cord.plane(1) else { return };
@@ -52,7 +52,7 @@ impl Neck {
                 if spot.touch.holds() {
                     spot.begin(1, across.increment(&spot.site));
                     spot.courses[1].free = Some(0.0);
-                } else {
+                } else if spot.courses[1].free.is_some() {
                     spot.courses[1] = Default::default();
                 }
             }
@@ -75,6 +75,19 @@ impl Neck {
         if riders.iter_mut().all(|rider| rider.as_mut().spots.is_empty()) {
             return balance;
         }
+        // It has no vectors, but the newer instructions need fewer copies.
+        dispatch!(self.simd, _ => self.press_string(cord, riders, ports, advances))
+    }
+
+    #[inline(always)]
+    fn press_string(
+        &mut self,
+        cord: &mut dyn Cord,
+        riders: &mut [impl AsMut<Rider>],
+        ports: &[Site],
+        advances: &mut [f64],
+    ) -> Balance {
+        let mut balance = Balance::default();
         for index in 0..2 {
             let Some(plane) = &mut cord.plane(index) else { break };
             self.system.rows.clear();
@@ -95,9 +108,10 @@ impl Neck {
         balance
     }
 
+    #[inline(always)]
     fn find_pressures(&mut self, plane: &Plane<'_>, riders: &mut [impl AsMut<Rider>], balance: &mut Balance) {
         for (owner, rider) in (0..).zip(&mut *riders) {
-            for (place, spot) in (0..).zip(&mut rider.as_mut().spots) {
+            for (place, spot) in (0..).zip(&mut rider.as_mut().spots).filter(|(_, spot)| !spot.is_clear) {
                 let (free, alone) = spot.foresee(0, plane.increment(&spot.site), plane.mobility());
                 let (side, mobility) = (spot.side(), spot.mobility + plane.mobility() * spot.spread);
                 spot.alone = spot.reach - side * alone;
@@ -128,9 +142,12 @@ impl Neck {
             spot.courses[0].force = spot.side() * row.force;
             balance.supplied += if spot.anchor.is_some() { row.force * spot.reach } else { 0.0 };
         }
-        riders.iter_mut().for_each(|rider| rider.as_mut().react(balance));
+        for rider in riders {
+            rider.as_mut().react(balance);
+        }
     }
 
+    #[inline(always)]
     fn find_friction(&mut self, plane: &Plane<'_>, riders: &mut [impl AsMut<Rider>], balance: &mut Balance) {
         for (owner, rider) in (0..).zip(&mut *riders) {
             let Rider { spots, role, step, .. } = rider.as_mut();

@@ -57,6 +57,8 @@ pub(super) struct Spot {
     /// Its advance if it had no force, with all the others doing as they last did.
     pub alone: f64,
     pub courses: [Course; 2],
+    /// Whether it is a barrier's, and too far from the string to touch it in this step.
+    pub is_clear: bool,
 }
 
 impl Spot {
@@ -83,18 +85,24 @@ impl Spot {
         (course.before, course.kick) = (increment, course.free.map_or(0.0, |free| increment - free));
     }
 
-    /// Brings a barrier's felt depth toward the truth. `step` is in seconds.
-    #[inline]
-    pub(super) fn catch_up(&mut self, step: f64) {
-        let Some(anchor) = &mut self.anchor else { return };
-        anchor.height += self.courses[0].before;
-        let truth = 0.5 * self.courses[0].before - anchor.height - anchor.clearance;
+    /// That, in plane 0. It also brings a barrier's felt depth toward the truth. `step` is in seconds.
+    #[inline(always)]
+    pub(super) fn follow(&mut self, increment: f64, step: f64) {
+        let Some(anchor) = &mut self.anchor else { return self.begin(0, increment) };
+        anchor.height += increment;
+        let (truth, slack) = (0.5 * increment - anchor.height - anchor.clearance, anchor.slack);
+        self.is_clear = !self.touch.holds() && truth + increment.abs() + 0.5 * slack < 0.0;
+        if self.is_clear {
+            (self.courses[0].free, self.courses[0].force) = (None, 0.0);
+            return;
+        }
+        self.begin(0, increment);
         if !self.touch.holds() {
             self.touch.depth = truth.min(0.0);
         }
         let (lag, most) = (truth - self.touch.depth, CATCH_UP_SPEED * CATCH_UP_TIME);
-        self.reach = if lag.abs() > anchor.slack {
-            (lag.abs() - anchor.slack).min(most).copysign(lag) * step / CATCH_UP_TIME
+        self.reach = if lag.abs() > slack {
+            (lag.abs() - slack).min(most).copysign(lag) * step * (1.0 / CATCH_UP_TIME)
         } else {
             0.0
         };

@@ -43,7 +43,7 @@ pub(super) struct System {
 
 impl System {
     pub(super) fn new() -> Self {
-        Self { rows: Box::default(), entries: vec![[0.0; 3]; place(MOST_ROWS, 0)] }
+        Self { rows: Box::default(), entries: vec![[0.0; 3]; place(MOST_ROWS)] }
     }
 
     /// Returns whether it had room.
@@ -53,18 +53,24 @@ impl System {
     }
 
     /// Writes each row's force and advance. `mobility` is a node's.
+    #[inline(always)]
     pub(super) fn solve(&mut self, mobility: f64) {
         let (rows, entries) = (&mut self.rows[..], &mut self.entries[..]);
         for index in 0..rows.len() {
             let (earlier, [row, ..]) = rows.split_at_mut(index) else { break };
-            let first = earlier.iter().position(|other| other.site.meets(&row.site)).unwrap_or(index);
-            let (mut left, mut known) = (row.mobility, row.free);
-            for (column, other) in earlier.iter().enumerate().skip(first) {
+            let (done, own) = entries.split_at_mut(place(index));
+            let (mut first, mut left, mut known) = (index, row.mobility, row.free);
+            for (column, other) in earlier.iter().enumerate() {
+                if first == index && !other.site.meets(&row.site) {
+                    continue;
+                }
+                first = first.min(column);
                 let coupling = mobility * row.side * other.side * row.site.overlap(&other.site);
-                let shared = (first.max(other.first)..column)
-                    .map(|inner| entries[place(index, inner)][1] * entries[place(column, inner)][2]);
-                let entry = coupling - shared.sum::<f64>();
-                entries[place(index, column)] = [coupling, entry * other.pivot, entry];
+                let mut entry = coupling;
+                for inner in first.max(other.first)..column {
+                    entry -= own[inner][1] * done[place(column) + inner][2];
+                }
+                own[column] = [coupling, entry * other.pivot, entry];
                 left -= entry * entry * other.pivot;
                 known -= entry * other.force;
             }
@@ -73,23 +79,26 @@ impl System {
             (row.first, row.pivot) = (first, slope * share);
             (row.force, row.advance) = ((offset + slope * known) * share, row.free);
         }
+        // A row's force is final once all the later ones have been through.
         for index in (0..rows.len()).rev() {
-            let Row { first, force, .. } = rows[index];
-            (first..index).for_each(|column| rows[column].force -= entries[place(index, column)][1] * force);
+            let (earlier, [row, ..]) = rows.split_at_mut(index) else { break };
+            row.advance -= row.mobility * row.force;
+            for (other, entry) in earlier[row.first..].iter_mut().zip(&entries[place(index) + row.first..]) {
+                other.force -= entry[1] * row.force;
+                other.advance -= entry[0] * row.force;
+            }
         }
-        for index in 0..rows.len() {
-            let Row { first, force, mobility, .. } = rows[index];
-            rows[index].advance -= mobility * force;
-            for column in first..index {
-                let coupling = entries[place(index, column)][0];
-                rows[index].advance -= coupling * rows[column].force;
-                rows[column].advance -= coupling * force;
+        for index in 1..rows.len() {
+            let (earlier, [row, ..]) = rows.split_at_mut(index) else { break };
+            for (other, entry) in earlier[row.first..].iter().zip(&entries[place(index) + row.first..]) {
+                row.advance -= entry[0] * other.force;
             }
         }
     }
 }
 
-#[inline]
-fn place(row: usize, column: usize) -> usize {
-    row * row.saturating_sub(1) / 2 + column
+/// Where a row's entries start.
+#[inline(always)]
+fn place(row: usize) -> usize {
+    row * row.saturating_sub(1) / 2
 }

@@ -40,7 +40,11 @@ impl Ledger {
         let excess = self.owed - self.owed.max(-TRIFLE * energy).min(TRIFLE * energy);
         let written_off = if excess < 0.0 && !lossless { -excess } else { 0.0 };
         self.owed += written_off;
-        if excess != 0.0 && written_off == 0.0 {
+        if excess > energy {
+            // Its velocity cannot pay so much, which may all have gone into a bend.
+            actor.scale(BRAKING.0.sqrt());
+            self.owed = before + actor.energy() - energy;
+        } else if excess != 0.0 && written_off == 0.0 {
             let kinetic = actor.kinetic();
             if kinetic > 0.0 {
                 let (share, whole) = ((1.0 - excess / kinetic).clamp(BRAKING.0, BRAKING.1), actor.energy());

@@ -175,6 +175,27 @@ midi:\n  m: {target: bow}\n  wheel: {target: bow, controller: 1, key: velocity, 
 }
 
 #[test]
+fn a_neck_or_a_tube_sounds_only_while_keys_are_down_and_bends() {
+    let fiddle = "g: {type: string, pitch: G3, t60: 0.5}\n  d: {type: string, pitch: D4, t60: 0.5}
+  it: {type: frets, target: 'g,d', count: 0}\n  on_g: {type: finger, target: g, fret: 0}
+  on_d: {type: finger, target: d, fret: 0}\n  bow_g: {type: bow, target: g}\n  bow_d: {type: bow, target: d}";
+    for modules in [fiddle, "it: {type: tube}\n  lips: {type: lips, target: it}"] {
+        let mut rig = Rig::of(&patch(&format!("modules:\n  {modules}\nmidi:\n  m: {{target: it, bend: 0.3}}")), None);
+        assert_eq!(peak(&rig.listen(0.1)), 0.0);
+        for (message, pitch) in [(on(69), 440.0), ([WHEEL, 127, 127], 447.7)] {
+            rig.hear(&[message]);
+            let sound = rig.listen(0.6).split_off(14_400);
+            assert!(
+                peak(&sound) > 0.02 && cents(partial(&sound, RATE, pitch).frequency, pitch).abs() < 15.0,
+                "{pitch}"
+            );
+        }
+        rig.hear(&[off(69)]);
+        assert!(peak(&rig.listen(0.7)[28_800..]) < 1e-3, "{modules}");
+    }
+}
+
+#[test]
 fn a_controller_turns_a_key_of_any_object() {
     let sweep = [[CONTROL, 7, 0], [CONTROL, 8, 9], [CONTROL + 1, 7, 9], on(60), [CONTROL, 7, 127]];
     let turned = |keys: &str| Rig::new(&format!("controller: 7, channel: 1, {keys}")).hear(&sweep);

@@ -125,7 +125,7 @@ impl Island {
             embeds: Vec::with_capacity(layout.embeds.len()),
             players: Vec::with_capacity(layout.players.len()),
             riders: Vec::with_capacity(layout.riders.len()),
-            necks: seats.iter().map(|seat| (!seat.riders.is_empty()).then(Neck::default)).collect(),
+            necks: seats.iter().map(|seat| (!seat.riders.is_empty()).then(|| Neck::new(setup))).collect(),
             feeds: Vec::with_capacity(layout.feeds.len()),
             pickups: Vec::with_capacity(layout.pickups.len()),
             queues: rooms.iter().map(queue).collect(),

@@ -277,7 +277,11 @@ impl<'a> Section<'a> {
     }
 
     /// A force that is known beforehand is part of the free advance that the connections see.
+    #[inline]
     fn push_from_outside(&mut self, member: usize, step: usize, advances: &mut [f64]) {
+        if self.members[member].blows.is_empty() && self.seats[member].feeds.is_empty() {
+            return;
+        }
         let ports = self.ports(member);
         self.each_outside_force(member, step, |section, site, force| {
             let body = &mut section.bodies[member];

@@ -213,9 +213,8 @@ impl Voice {
     fn stop(&mut self, damping: Option<f64>, answer: &mut Answer<'_>) {
         let Some(object) = answer.model.object(&self.module) else { return };
         let (model, sounding) = (answer.model, answer.model.sounding(object));
-        let is_fingered = model.is_stopped(object) || sounding.design().is_some_and(|design| design.tube().is_some());
         let is_sustained = |name: &str| !model.players_on(name, &["bow", "lips", "reed"]).is_empty();
-        if is_fingered && is_sustained(&sounding.name) || object.is_neck() && damping.is_some() {
+        if model.is_fingered(object) && is_sustained(&sounding.name) || object.is_neck() && damping.is_some() {
             // Only the scene knows which string or which player has it.
             let settings =
                 self.pitch.map(|pitch| Setting::new("pitch", pitch)).into_iter().chain([Setting::new("amp", 0.0)]);

@@ -42,11 +42,20 @@ impl Model {
         }
     }
 
-    /// The bows, lips and reeds that a mapping plays from notes.
-    pub(super) fn bows_of<'a>(&self, mapping: Option<&'a Object>) -> Vec<&'a str> {
+    /// The bows, lips and reeds that a mapping plays from notes, whether it names them or their instrument.
+    pub(super) fn bows_of<'a>(&'a self, mapping: Option<&'a Object>) -> Vec<&'a str> {
         let keyboard = mapping.filter(|mapping| mapping.class() == Class::Midi && !mapping.is_controller());
-        let is_sustained = |name: &&str| self.object(name).is_some_and(|object| object.is_sustained());
-        keyboard.into_iter().flat_map(Object::targets).filter(is_sustained).collect()
+        let mut bows = Vec::new();
+        for target in keyboard.into_iter().flat_map(Object::targets).filter_map(|name| self.object(name)) {
+            if target.is_sustained() {
+                bows.push(&*target.name);
+            } else if self.is_fingered(target) {
+                let modules = target.targets().chain(target.design().map(|_| &*target.name));
+                let players = modules.flat_map(|module| self.players_on(module, &["bow", "lips", "reed"]));
+                bows.extend(players.map(|player| &*player.name));
+            }
+        }
+        bows
     }
 
     /// Lifts each bow that these steps give to a keyboard or take from one, or nothing would stop it.

@@ -101,6 +101,11 @@ impl Model {
         Ok(steps)
     }
 
+    /// Whether a note on this object is found with fingers or valves, and then sounded by whatever plays it.
+    pub(super) fn is_fingered(&self, object: &Object) -> bool {
+        self.is_stopped(object) || self.sounding(object).design().is_some_and(|design| design.tube().is_some())
+    }
+
     /// Plays a note that is in tune, and ends it.
     fn sound(&self, object: &Object, params: &Params) -> Result<Vec<Step>, Error> {
         let blow = self.blow(object, object.design().map_or(Gesture::Strike, Design::natural_gesture), params)?;
@@ -133,7 +138,8 @@ impl Model {
 /// A hammer with the defaults that suit its target's new pitch. Felt for the bass barely sounds in the treble.
 fn voiced(player: &Object, tuned: &Object) -> Option<Arc<Object>> {
     let (&Body::Player(kind), "hammer") = (&player.body, player.kind()) else { return None };
-    let mut derived = (kind.derived)(&player.params, Target { design: tuned.design()?, frets: &[] }).ok()?;
+    let mut derived =
+        (kind.derived)(&player.params, Target { design: tuned.design()?, frets: &[], action: 0.0 }).ok()?;
     derived.retain(|setting| !player.params.given(&setting.key));
     let (name, params) = (player.name.clone(), player.params.clone());
     Some(Arc::new(Object { name, serial: player.serial, params, derived, body: Body::Player(kind) }))

@@ -100,8 +100,8 @@ impl Model {
 
     /// What bends a note that `object` is playing to another pitch, if anything can.
     pub(in crate::scene) fn bend(&self, object: &Object, played: f64, pitch: Setting) -> Option<Command> {
-        let name = if object.kind() == "lips" {
-            &object.name
+        let name = if let Some(lips) = self.players_on(&self.sounding(object).name, &["lips"]).first() {
+            if object.is_mouth() { &object.name } else { &lips.name }
         } else if self.is_stopped(object) {
             let string = self.strings_for(object).into_iter().find(|string| self.is_playing(string, played))?;
             &self.players_on(&string.name, &["finger"]).first().filter(|finger| finger.params.given("pitch"))?.name

@@ -95,8 +95,11 @@ impl Model {
             if player.schema.has("x") {
                 solid()?;
             }
-            let frets = self.frets_under(params.word("target").unwrap_or_default());
-            let mut each = targets.iter().map(|&design| (player.derived)(params, Target { design, frets: &frets }));
+            let string = params.word("target").unwrap_or_default();
+            let (frets, necks) = (self.frets_under(string), self.players_on(string, &["frets"]));
+            let action = necks.iter().map(|neck| neck.number("action")).fold(0.0, f64::max);
+            let mut each =
+                targets.iter().map(|&design| (player.derived)(params, Target { design, frets: &frets, action }));
             let first = each.next().transpose()?.unwrap_or_default();
             each.try_for_each(|derived| derived.map(drop))?;
             (Body::Player(player), first)
@@ -115,7 +118,7 @@ impl Model {
         })
     }
 
-    /// Where a step lays frets or takes them away, moves the fingers that are placed by `fret`.
+    /// Where a step lays frets or takes them away, suits the fingers to them.
     pub(super) fn refit_fingers(&self, steps: &mut Vec<Step>) {
         let necks = steps.iter().filter_map(|step| match step {
             Step::Put { object, .. } => Some(object),
@@ -129,8 +132,7 @@ impl Model {
         let mut after = self.clone();
         steps.iter().for_each(|step| _ = after.commit(step));
         let fingers = strings.iter().flat_map(|string| after.players_on(string, &["finger"]));
-        let moved =
-            fingers.filter_map(|old| after.change(old, &[]).ok().filter(|new| new.number("x") != old.number("x")));
+        let moved = fingers.filter_map(|old| after.change(old, &[]).ok().filter(|new| new.derived != old.derived));
         let moves: Vec<_> = moved.map(|finger| changed(finger, &[], Pace::Note)).collect();
         steps.extend(moves);
     }
