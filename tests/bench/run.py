@@ -11,6 +11,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 
+from instruments import instruments
 from rooms import rooms
 from timing import HERE, Bench, Job, Row, elapsed, peak_megabytes
 
@@ -108,7 +109,7 @@ def main() -> None:
     parser.add_argument("--thrum", type=Path, help="the binary to measure (default: a fresh release build)")
     parser.add_argument("--ness", type=Path, help="NESS's ness-framework binary, to measure beside it")
     parser.add_argument("--pffdtd", type=Path, help="PFFDTD's single-precision binary, in a folder with its church")
-    parser.add_argument("--only", choices=["solids", "rooms"], help="run one half of the benchmark")
+    parser.add_argument("--only", choices=["solids", "instruments", "rooms"], help="run one part of the benchmark")
     parser.add_argument("--rounds", type=int, default=11, choices=range(2, 1000), metavar="N")
     options = parser.parse_args()
     if options.thrum is None:
@@ -118,9 +119,11 @@ def main() -> None:
         bench = Bench(options.thrum.resolve(), Path(folder), options.rounds)
         simd = json.loads(subprocess.check_output([bench.thrum, "check", STRINGS, "--json"]))["simd"]
         rows = [("job", "cost", "ratio", "target")]
-        if options.only != "rooms":
+        if options.only in (None, "solids"):
             rows += solids(bench, simd, options.ness and options.ness.resolve())
-        if options.only != "solids":
+        if options.only in (None, "instruments"):
+            rows += instruments(bench)
+        if options.only in (None, "rooms"):
             rows += rooms(bench, simd, options.pffdtd and options.pffdtd.absolute())
     print(f"{processor()}; medians of {options.rounds} rounds, with quartiles")
     for row in rows:
