@@ -13,10 +13,10 @@ modules:
   on_g: {type: finger, target: g, fret: 0}
   on_d: {type: finger, target: d, fret: 0}
   on_a: {type: finger, target: a, fret: 0}
-  bow_c: {type: bow, target: c}
-  bow_g: {type: bow, target: g}
-  bow_d: {type: bow, target: d}
-  bow_a: {type: bow, target: a}
+  bow_c: {type: bow, target: c, waits: true}
+  bow_g: {type: bow, target: g, waits: true}
+  bow_d: {type: bow, target: d, waits: true}
+  bow_a: {type: bow, target: a, waits: true}
 connections:
   # Beside the bridge a string's displacement is the force on it.
   c_bridge: &bridge {type: send, a: c, ax: 0.99, ay: 1, quantity: displacement, b: body, bx: 0.57, by: 0.37, gain: 40}
@@ -27,7 +27,6 @@ outputs:
   left:  {target: body, x: 0.23, y: 0.31, channel: 1, gain: 5}
   right: {target: body, x: 0.81, y: 0.72, channel: 2, gain: 5}
 score:
-  - {time: 0, damp: "bow_*"}
   - {time: 0, set: "on_*", vibrato: 0.008, vibrato_rate: 5}
   - {time: 0.1, note: neck, pitch: D2, amp: 1.2}
   - {time: 1.6, note: neck, pitch: A2}

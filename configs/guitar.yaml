@@ -18,12 +18,13 @@ modules:
   on_b3: {type: finger, target: b3, fret: 0}
   on_e4: {type: finger, target: e4, fret: 0}
 connections:
-  e2_saddle: &saddle {type: spring, a: e2, ax: 0.998, b: top, bx: 0.62, by: 0.36, stiffness: 3e4}
-  a2_saddle: {<<: *saddle, a: a2, by: 0.4}
-  d3_saddle: {<<: *saddle, a: d3, by: 0.44}
-  g3_saddle: {<<: *saddle, a: g3, by: 0.55}
-  b3_saddle: {<<: *saddle, a: b3, by: 0.59}
-  e4_saddle: {<<: *saddle, a: e4, by: 0.63}
+  # A high string moves less beside its saddle, so that is stiffer.
+  e2_saddle: &saddle {type: spring, a: e2, ax: 0.998, b: top, bx: 0.62, by: 0.36, stiffness: 1.6e4}
+  a2_saddle: {<<: *saddle, a: a2, by: 0.4, stiffness: 2.2e4}
+  d3_saddle: {<<: *saddle, a: d3, by: 0.44, stiffness: 3e4}
+  g3_saddle: {<<: *saddle, a: g3, by: 0.55, stiffness: 4e4}
+  b3_saddle: {<<: *saddle, a: b3, by: 0.59, stiffness: 6e4}
+  e4_saddle: {<<: *saddle, a: e4, by: 0.63, stiffness: 9e4}
 outputs:
   left:  {target: top, x: 0.27, y: 0.31, channel: 1, gain: 21.5}
   right: {target: top, x: 0.77, y: 0.7, channel: 2, gain: 21.5}

@@ -8,7 +8,7 @@ modules:
     reach: 1.25
     bore: [0, 0.025, 0.0096, 0.02, 0.0201, 0.0065, 0.0251, 0.0065, 0.08, 0.012, 0.5083, 0.0139, 1.7086, 0.0139, 2.1021, 0.0192,
            2.4021, 0.0293, 2.6021, 0.0482, 2.7221, 0.0675, 2.8021, 0.1186, 2.8521, 0.215]
-  lips: {type: lips, target: horn}
+  lips: {type: lips, target: horn, waits: true}
   sheet: {type: plate, length: 0.6, width: 0.4, thickness: 0.002, t60: 1.5}
 connections:
   blast: {type: send, a: horn, ax: 1, b: sheet}
@@ -17,7 +17,6 @@ outputs:
   left:  {target: sheet, x: 0.21, y: 0.33, channel: 1, gain: -15}
   right: {target: sheet, x: 0.68, y: 0.86, channel: 2, gain: -15}
 score:
-  - {time: 0, damp: lips}
   - {time: 0.1, note: lips, pitch: Bb2, seconds: 0.53}
   - {time: 0.7, note: lips, pitch: D3, seconds: 0.23}
   - {time: 1, note: lips, pitch: F3, seconds: 0.23}

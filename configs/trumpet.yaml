@@ -3,11 +3,10 @@ thrum: 1
 duration: 12.5
 modules:
   horn: {type: tube, steepening: 1}
-  lips: {type: lips, target: horn}
+  lips: {type: lips, target: horn, waits: true}
 outputs:
   bell: {target: horn, channel: 1.5, gain: -2}
 score:
-  - {time: 0, damp: lips}
   # Tongued: each note ends before the next.
   - {time: 0.1, note: lips, pitch: F4, seconds: 0.25}
   - {time: 0.4, note: lips, pitch: F4, seconds: 0.05}

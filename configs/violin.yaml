@@ -12,10 +12,10 @@ modules:
   on_d: {type: finger, target: d, fret: 0}
   on_a: {type: finger, target: a, fret: 0}
   on_e: {type: finger, target: e, fret: 0}
-  bow_g: {type: bow, target: g}
-  bow_d: {type: bow, target: d}
-  bow_a: {type: bow, target: a}
-  bow_e: {type: bow, target: e}
+  bow_g: {type: bow, target: g, waits: true}
+  bow_d: {type: bow, target: d, waits: true}
+  bow_a: {type: bow, target: a, waits: true}
+  bow_e: {type: bow, target: e, waits: true}
 connections:
   # Beside the bridge a string's velocity is the rate of change of the force on it, which suits a small body's radiation.
   g_bridge: &bridge {type: send, a: g, ax: 0.99, ay: 1, b: body, bx: 0.57, by: 0.37, gain: 35}
@@ -26,7 +26,6 @@ outputs:
   left:  {target: body, x: 0.23, y: 0.31, channel: 1, gain: 8}
   right: {target: body, x: 0.81, y: 0.72, channel: 2, gain: 8}
 score:
-  - {time: 0, damp: "bow_*"}
   - {time: 0, set: "on_*", vibrato: 0.008}
   # Legato: the bow stays down, and crosses to the string that each note needs.
   - {time: 0.1, note: neck, pitch: A3, amp: 0.8}

@@ -38,10 +38,10 @@ pub use design::{CordDesign, Design, MOST_BYTES, ModuleType, Outline, Setup};
 pub use excitation::{Excitation, Gesture};
 pub use knobs::{Curve, KNOBS, Knobs, Values};
 pub use player::bow::Bowing;
+pub use player::frets::fret_places;
 pub use player::{Bidding, Implement, PlayerType, Target, Tool};
 pub use rate::Rate;
 pub use registry::{CONNECTION_TYPES, MODULE_TYPES, PLAYER_TYPES};
-pub use rider::frets::fret_places;
 pub use rider::{Fingerboard, Neck, Rider, Tending};
 pub use room::{
     AirChart, EMBED, EmbedChart, Embedding, Immersion, Microphone, Pattern, Probe, Queue, Room, RoomDesign, Shell,

@@ -1,7 +1,6 @@
 //! Every type of module, player and connection that can be made.
 
-use crate::player::{bow, finger, hammer, wind};
-use crate::rider::frets;
+use crate::player::{bow, finger, frets, hammer, wind};
 use crate::{
     ConnectionType, ModuleType, PlayerType, bar, connection::types, mass, membrane, plate, room, string, tube,
 };

@@ -225,10 +225,9 @@ def test_a_gpu_that_hangs_is_counted_late_while_the_cpu_plays_on(serve, folder, 
         client.do("/create", "s", "string")
         client.do("/pluck", "s")
         take.wait(0.2)
-        assert peak(take.finish()) > 0.05
-        # A new module on the GPU waits for it, and so does all that follows but a panic.
+        assert any(take.part.read_bytes()[-10_000:])
+        # A new module on the GPU waits for it, and so does all that follows but a panic, even the take's end.
         client.send("/create", "q", "plate")
-        take = Take(client, folder)
         client.send("/panic")
-        take.wait(0.3)
-        assert peak(take.finish()[..., -2400:]) == 0
+        take.wait(0.5)
+        assert not any(take.part.read_bytes()[-10_000:])

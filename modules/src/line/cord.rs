@@ -16,6 +16,9 @@ pub(crate) trait Cord {
         self.plane(0).map_or(0.0, |plane| plane.mobility())
     }
 
+    /// Tells it that a finger is on it.
+    fn expect_bends(&mut self) {}
+
     fn grid(&self) -> &Grid;
 
     /// A site in either plane alone.

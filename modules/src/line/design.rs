@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use thrum_protocol::{Error, Setting};
 
 use super::actor::Line;
-use super::stretch::{MOST_TERMS, RESERVE};
+use super::stretch::{HIGHEST, MOST_TERMS, RESERVE};
 use super::strung::Strung;
 use super::{End, FEWEST_CELLS, Grid};
 use crate::{Body, Bowing, CordDesign, Design, Excitation, Gesture, Knobs, Outline, Point, Setup, Values};
@@ -196,7 +196,7 @@ impl LineDesign {
             )));
         }
         derived.push(Setting::new("t60_high", shape.t60_high));
-        let modes = if is_longitudinal { (0.45 * setup.samplerate / shape.lengthwise) as usize } else { 0 };
+        let modes = if is_longitudinal { (HIGHEST * setup.samplerate / shape.lengthwise) as usize } else { 0 };
         let terms = if shape.lengthwise > 0.0 { (1 + modes).min(MOST_TERMS).min(grid.cells) } else { 0 };
         Ok(Box::new(Self { kind, shape, grid: grid.made_stable(), touch, setup: *setup, planes, terms, derived }))
     }

@@ -4,9 +4,11 @@
 //! `ρA·ζ_tt = EA·ε_x − 2ρAσ·ζ_t`. The mean of ε alone is Kirchhoff and Carrier's model. Each further cosine of it
 //! drives one longitudinal mode.
 //!
-//! Scheme: `|u_x|²` is the product of a cell's rises at two steps, so the extra tension does work only through that
-//! product's change. Its next value is foreseen from the linear step, and the modes take the trapezoid rule. The grid
-//! keeps a reserve of stability for the extra tension, which saturates there.
+//! Scheme: leapfrog, like the string's own, so a step needs to foresee nothing. The grid keeps a reserve of stability for
+//! the extra tension, which saturates there.
+//!
+//! A finger's steady bend would put every stopped note sharp, by semitones on a slack string. A player makes up for
+//! that, so once there is a finger the mean strain is counted from that of the string's slow mean shape.
 
 use std::f64::consts::{PI, TAU};
 
@@ -15,31 +17,45 @@ use fearless_simd::{dispatch, prelude::*};
 use super::lanes::Lanes;
 use super::{Line, Shape};
 use crate::simd::{Aligned, Real, WIDEST, dot, zeros};
-use crate::{Quantity, Setup};
+use crate::{Balance, Quantity, Setup};
 
 /// The mean strain, and the longitudinal modes.
 pub(super) const MOST_TERMS: usize = 17;
 /// The extra tension that a grid keeps stability for, as a share of the string's own.
 pub(super) const RESERVE: f64 = 0.5;
-/// The first longitudinal mode's quality factor. All die away at its rate.
-const QUALITY: f64 = 600.0;
+/// The mean strain may take this share of it. Up to this share of that, the modes are fully coupled.
+const MEAN_SHARE: f64 = 0.8;
+const GENTLE: f64 = 0.2;
+/// The highest longitudinal mode, as a share of the rate.
+pub(super) const HIGHEST: f64 = 0.35;
+/// The first one's quality factor. Each dies away as many times faster as it is higher.
+const QUALITY: f64 = 400.0;
+/// The mean shape follows the string with a time constant of so many periods.
+const SETTLING: f64 = 2.0;
 
 /// One cosine of the strain. Strains here are multiplied by L², so that they do not depend on the length.
 #[derive(Clone, Copy, Default)]
 struct Term {
-    /// The parts of it from the motion across the string and along it, and the second's change in a step.
+    /// The parts of it from the motion across the string and along it, and the second's change in the last step. For the
+    /// mean, the second part takes off the steady bend.
     across: f64,
     along: f64,
     speed: f64,
-    /// (2·tan(ωk/2))².
+    /// Their sum a step ago.
+    before: f64,
+    /// (2·sin(ωk/2))², and σk.
     stiffness: f64,
+    drag: f64,
 }
 
 #[derive(Clone, Copy, Default)]
 struct State {
     terms: [Term; MOST_TERMS],
-    /// In the step that is being taken: the joules that it has stored or lost, and those that it has lost.
-    taken: f64,
+    /// The recent peak of the mean strain, and the share of their coupling that this leaves the modes.
+    peak: f64,
+    coupling: f64,
+    /// In the step that is being taken: the joules that it started with, and those that it has lost.
+    held: f64,
     lost: f64,
 }
 
@@ -51,82 +67,111 @@ pub(super) struct Stretch<R> {
     lanes: Lanes,
     cells: usize,
     length: f64,
-    /// EA/L³, 2σk, and the strain at which the tension saturates.
+    /// EA/L³, and the strain at which the tension saturates.
     hardness: f64,
-    drag: f64,
     limit: f64,
+    /// The share of the way that the mean shape goes in a step, and whether a finger has come to need that.
+    settling: f64,
+    pub is_fingered: bool,
     /// A row for each term.
     cosines: Aligned<R>,
-    /// For each cell: the product of its rises before this step, its extra stiffness in N/m, and room to work.
+    /// For each cell: the product of its rises before this step, its extra stiffness in N/m, its mean rise toward the
+    /// frets, and room to work.
     products: Aligned<R>,
     stiffnesses: Aligned<R>,
+    bends: Aligned<R>,
     work: Aligned<R>,
-    /// Whether the motion has changed since the products were taken.
+    /// Whether the motion has changed since the products and the terms were taken.
     is_stale: bool,
 }
 
 impl<R: Real> Stretch<R> {
     pub(super) fn bytes(room: usize, count: usize) -> usize {
-        size_of::<Self>() + (count + 3) * Lanes::new(room, WIDEST).len() * size_of::<R>()
+        size_of::<Self>() + (count + 4) * Lanes::new(room, WIDEST).len() * size_of::<R>()
     }
 
     /// [`Self::fit`] must follow.
     pub(super) fn new(room: usize, count: usize, setup: &Setup) -> Self {
         let lanes = Lanes::new(room, WIDEST);
-        let [products, stiffnesses, work] = [(); 3].map(|()| zeros(lanes.len()));
-        let (now, marked, cells, length, hardness, drag, limit) = Default::default();
-        let (setup, cosines, is_stale) = (*setup, zeros(count * lanes.len()), true);
         Self {
             count,
-            now,
-            marked,
-            setup,
+            now: State::default(),
+            marked: State::default(),
+            setup: *setup,
             lanes,
-            cells,
-            length,
-            hardness,
-            drag,
-            limit,
-            cosines,
-            products,
-            stiffnesses,
-            work,
-            is_stale,
+            cells: 0,
+            length: 0.0,
+            hardness: 0.0,
+            limit: 0.0,
+            settling: 0.0,
+            is_fingered: false,
+            cosines: zeros(count * lanes.len()),
+            products: zeros(lanes.len()),
+            stiffnesses: zeros(lanes.len()),
+            bends: zeros(lanes.len()),
+            work: zeros(lanes.len()),
+            is_stale: true,
         }
     }
 
     /// Suits it to the planes as they now are. The longitudinal modes ring on as they were.
     pub(super) fn fit(&mut self, planes: &[Line<R>]) {
-        let (line, Shape { mass, length, lengthwise, .. }) = (&planes[0], planes[0].more.shape);
-        let (grid, len) = (&line.more.grid, line.lanes.len());
+        let (line, Shape { pitch, mass, length, lengthwise, .. }) = (&planes[0], planes[0].more.shape);
+        let grid = &line.more.grid;
         if self.cells != grid.cells {
-            (self.cells, self.lanes) = (grid.cells, line.lanes);
-            self.cosines.fill(R::default());
-            for (cell, slot) in (0..grid.cells).zip(line.lanes.slots()) {
-                let first = (PI * (cell as f64 + 0.5) / grid.cells as f64).cos();
-                let mut pair = (1.0, first);
-                for term in 0..self.count {
-                    self.cosines[term * len + slot] = R::of(pair.0);
-                    pair = (pair.1, 2.0 * first * pair.1 - pair.0);
-                }
+            self.regrid(line.lanes, grid.cells);
+        }
+        (self.length, self.hardness) = (length, mass * (2.0 * lengthwise / length).powi(2));
+        let spare = planes.iter().map(|line| line.more.grid.spare_tension()).fold(f64::INFINITY, f64::min);
+        self.limit = MEAN_SHARE * spare / (line.give.into() * self.hardness * grid.cells as f64);
+        self.settling = pitch / (SETTLING * self.setup.samplerate);
+
+        let old = self.now.terms;
+        dispatch!(self.setup.simd, simd => self.measure(simd, planes));
+        for (index, (term, old)) in (1..).zip(self.now.terms[1..self.count].iter_mut().zip(&old[1..])) {
+            let angle = TAU * (f64::from(index) * lengthwise / self.setup.samplerate).min(HIGHEST);
+            term.along += old.across - term.across;
+            term.stiffness = (2.0 * (0.5 * angle).sin()).powi(2);
+            term.drag = if self.setup.lossless { 0.0 } else { 0.5 * angle / QUALITY };
+        }
+        self.is_stale = true;
+    }
+
+    /// Takes another grid's cells, each with the mean slope that the nearest old one had.
+    fn regrid(&mut self, lanes: Lanes, cells: usize) {
+        self.work.fill(R::default());
+        for (cell, slot) in (0..cells).zip(lanes.slots()).filter(|_| self.cells > 0) {
+            let old = self.lanes.slot((2 * cell + 1) * self.cells / (2 * cells));
+            self.work[slot] = self.bends[old] * R::of(self.cells as f64 / cells as f64);
+        }
+        std::mem::swap(&mut self.bends, &mut self.work);
+        (self.cells, self.lanes) = (cells, lanes);
+        self.cosines.fill(R::default());
+        for (cell, slot) in (0..cells).zip(lanes.slots()) {
+            let first = (PI * (cell as f64 + 0.5) / cells as f64).cos();
+            let mut pair = (1.0, first);
+            for term in 0..self.count {
+                self.cosines[term * lanes.len() + slot] = R::of(pair.0);
+                pair = (pair.1, 2.0 * first * pair.1 - pair.0);
             }
         }
-        let angle = TAU * lengthwise / self.setup.samplerate;
-        (self.length, self.hardness) = (length, mass * (2.0 * lengthwise / length).powi(2));
-        self.drag = if self.setup.lossless { 0.0 } else { angle / QUALITY };
-        let spare = planes.iter().map(|line| line.more.grid.spare_tension()).fold(f64::INFINITY, f64::min);
-        self.limit = spare / (line.give.into() * self.hardness * grid.cells as f64);
+    }
 
-        dispatch!(self.setup.simd, simd => {
-            multiply_rises(planes, &mut self.products[..len]);
-            for (index, term) in self.now.terms[..self.count].iter_mut().enumerate() {
-                let across = strain_term(index, self.cells, self.limit, dot(simd, &self.cosines[index * len..][..len], &self.products));
-                let along = if index == 0 { 0.0 } else { term.along + term.across - across };
-                let stiffness = (2.0 * (0.5 * angle * index as f64).min(1.45).tan()).powi(2);
-                *term = Term { across, along, stiffness, ..*term };
+    /// Finds the strain that the motion across the string will have at its next step. A mode that saturated would
+    /// make energy, so a string that is struck so hard lets go of its modes instead.
+    #[inline(always)]
+    fn measure<S: Simd>(&mut self, simd: S, planes: &[Line<R>]) {
+        let (len, cells) = (self.lanes.len(), self.cells as f64);
+        sum_over_planes(planes, &mut self.work[..len], |rise, change| (rise + change) * (rise + change));
+        let terms = self.now.terms[..self.count].iter_mut().zip(self.cosines.chunks_exact(len));
+        for (index, (term, cosines)) in terms.enumerate() {
+            let sum = cells * dot(simd, cosines, &self.work);
+            if index == 0 {
+                self.now.peak = (0.5 * sum).max(self.now.peak * (1.0 - 0.1 * self.settling));
+                self.now.coupling = (GENTLE * self.limit / self.now.peak).min(1.0);
             }
-        });
-        self.is_stale = false;
+            term.across = sum * if index == 0 { 0.5 } else { self.now.coupling };
+        }
     }
 
     pub(super) fn terms(&self) -> usize {
@@ -136,43 +181,49 @@ impl<R: Real> Stretch<R> {
     /// Takes the longitudinal motion of another.
     pub(super) fn inherit(&mut self, old: &Self) {
         let count = self.count.min(old.count);
-        self.now.terms[..count].copy_from_slice(&old.now.terms[..count]);
+        self.now.terms[1..count].copy_from_slice(&old.now.terms[1..count]);
     }
 
     /// Comes before the planes' linear step.
     pub(super) fn prepare(&mut self, planes: &[Line<R>]) {
-        if std::mem::take(&mut self.is_stale) {
-            multiply_rises(planes, &mut self.products[..self.lanes.len()]);
+        self.now.held = self.energy();
+        if std::mem::replace(&mut self.is_stale, true) {
+            dispatch!(self.setup.simd, simd => {
+                multiply_rises(planes, &mut self.products[..self.lanes.len()]);
+                self.measure(simd, planes);
+            });
         }
     }
 
     /// Follows it, and adds the pull of the extra tension.
     pub(super) fn pull(&mut self, planes: &mut [Line<R>]) {
-        dispatch!(self.setup.simd, simd => self.pull_with(simd, planes));
+        dispatch!(self.setup.simd, _ => self.pull_inline(planes));
     }
 
     #[inline(always)]
-    fn pull_with<S: Simd>(&mut self, simd: S, planes: &mut [Line<R>]) {
-        let (len, before, unit) = (self.lanes.len(), self.energy(), self.hardness * self.cells as f64);
+    fn pull_inline(&mut self, planes: &mut [Line<R>]) {
+        let (len, unit) = (self.lanes.len(), self.hardness * self.cells as f64);
         let (work, stiffnesses) = (&mut self.work[..len], &mut self.stiffnesses[..len]);
-        multiply_rises(planes, work);
         stiffnesses.fill(R::default());
         self.now.lost = 0.0;
         let terms = self.now.terms[..self.count].iter_mut().zip(self.cosines.chunks_exact(len));
         for (index, (term, cosines)) in terms.enumerate() {
-            let across = strain_term(index, self.cells, self.limit, dot(simd, cosines, work));
-            let mut strain = term.along + 0.5 * (term.across + across);
+            term.before = term.across + term.along;
             if index > 0 {
-                let advance = (2.0 * term.speed - term.stiffness * strain) / (2.0 + self.drag + 0.5 * term.stiffness);
-                (term.along, term.speed) = (term.along + advance, 2.0 * advance - term.speed);
-                strain += 0.5 * advance;
-                self.now.lost += 0.5 * self.hardness * self.drag * advance * advance / term.stiffness;
+                let speed = ((1.0 - term.drag) * term.speed - term.stiffness * term.before) / (1.0 + term.drag);
+                self.now.lost += 0.25 * self.hardness * term.drag * (speed + term.speed).powi(2) / term.stiffness;
+                (term.along, term.speed) = (term.along + speed, speed);
             }
-            term.across = across;
-            let stiffness = R::of(unit * strain);
+            let stiffness = R::of(
+                unit * if index > 0 {
+                    self.now.coupling * term.before
+                } else {
+                    term.before.max(-self.limit).min(self.limit)
+                },
+            );
             stiffnesses.iter_mut().zip(cosines).for_each(|(sum, &cosine)| *sum += stiffness * cosine);
         }
-        let most = R::of(unit * self.limit);
+        let most = R::of(unit * self.limit / MEAN_SHARE);
         for stiffness in &mut *stiffnesses {
             *stiffness = if *stiffness > most { most } else { *stiffness };
             *stiffness = if *stiffness < -most { -most } else { *stiffness };
@@ -185,19 +236,29 @@ impl<R: Real> Stretch<R> {
             self.lanes.add_differences(increments, work);
             (increments[0], increments[self.lanes.slot(self.cells)]) = Default::default();
         }
-        self.now.taken = self.energy() - before + self.now.lost;
     }
 
-    /// Ends a step, once every force has acted. Returns what it took beyond the work that the planes did on it.
-    pub(super) fn conclude(&mut self, planes: &[Line<R>]) -> f64 {
-        let len = self.lanes.len();
+    /// Ends a step, once every force has acted. What it took beyond the work that the planes did on it is unpaid.
+    pub(super) fn conclude(&mut self, planes: &[Line<R>]) -> Balance {
+        let (len, old) = (self.lanes.len(), self.now.terms[0].along);
         let work = dispatch!(self.setup.simd, simd => {
+            self.measure(simd, planes);
+            if self.is_fingered {
+                let (settling, rises) = (R::of(self.settling), &planes[0].state[len..]);
+                for ((bend, &rise), &is_cell) in self.bends[..len].iter_mut().zip(rises).zip(&*self.cosines) {
+                    *bend += settling * (rise * is_cell - *bend);
+                }
+                self.now.terms[0].along = -0.5 * self.cells as f64 * dot(simd, &self.bends[..len], &self.bends);
+            }
             multiply_rises(planes, &mut self.work[..len]);
             self.products.iter_mut().zip(&self.work[..len]).for_each(|(old, &new)| *old = new - *old);
             0.5 * dot(simd, &self.stiffnesses[..len], &self.products)
         });
         std::mem::swap(&mut self.products, &mut self.work);
-        std::mem::take(&mut self.now.taken) - work
+        self.is_stale = false;
+        let Term { along, before, .. } = self.now.terms[0];
+        let supplied = self.hardness * before.max(-self.limit).min(self.limit) * (along - old);
+        Balance { lost: 0.0, supplied, unpaid: self.energy() - self.now.held + self.now.lost - work - supplied }
     }
 
     /// The motion along the string at `x`, in metres or m/s.
@@ -214,10 +275,12 @@ impl<R: Real> Stretch<R> {
 
     #[inline(always)]
     pub(super) fn energy(&self) -> f64 {
-        let (mean, modes) = (self.now.terms[0].across.abs(), &self.now.terms[1..self.count]);
-        let mode = |term: &Term| (term.across + term.along).powi(2) + term.speed.powi(2) / term.stiffness;
+        let square = |term: &Term| term.before * (term.across + term.along);
+        let mode = |term: &Term| square(term) + term.speed.powi(2) / term.stiffness;
+        let mean = square(&self.now.terms[0]).max(0.0).sqrt();
         let elastic = mean.min(self.limit);
-        self.hardness * (elastic * (mean - 0.5 * elastic) + 0.25 * modes.iter().map(mode).sum::<f64>())
+        let modes: f64 = self.now.terms[1..self.count].iter().map(mode).sum();
+        self.hardness * (elastic * (mean - 0.5 * elastic) + 0.25 * modes)
     }
 
     pub(super) fn dissipated(&self) -> f64 {
@@ -226,21 +289,27 @@ impl<R: Real> Stretch<R> {
 
     /// Goes with a scaling of the planes' whole motion.
     pub(super) fn scale(&mut self, gain: f64) {
-        for Term { across, along, speed, .. } in &mut self.now.terms[..self.count] {
-            [across, along, speed].into_iter().for_each(|value| *value *= gain * gain);
+        for Term { across, along, speed, before, .. } in &mut self.now.terms[..self.count] {
+            [across, along, speed, before].into_iter().for_each(|value| *value *= gain * gain);
         }
+        self.bends.iter_mut().for_each(|bend| *bend *= R::of(gain));
         self.is_stale = true;
     }
 
     /// Goes with a scaling of their velocities alone.
     pub(super) fn brake(&mut self, gain: f64) {
-        self.now.terms[..self.count].iter_mut().for_each(|term| term.speed *= gain);
+        for term in &mut self.now.terms[1..self.count] {
+            (term.before, term.speed) = (term.before + (1.0 - gain) * term.speed, gain * term.speed);
+        }
         self.is_stale = true;
     }
 
     pub(super) fn reset(&mut self) {
-        self.now.terms.iter_mut().for_each(|term| *term = Term { stiffness: term.stiffness, ..Term::default() });
-        (self.now.taken, self.now.lost, self.is_stale) = (0.0, 0.0, true);
+        for term in &mut self.now.terms {
+            *term = Term { stiffness: term.stiffness, drag: term.drag, ..Term::default() };
+        }
+        self.bends.fill(R::default());
+        (self.now.lost, self.now.peak, self.is_stale) = (0.0, 0.0, true);
     }
 
     pub(super) fn mark(&mut self) {
@@ -252,19 +321,18 @@ impl<R: Real> Stretch<R> {
     }
 }
 
-/// Turns the sum of a cosine times the products into that term of the strain. A mode is driven no harder than it
-/// can pull back, or it would fill with energy that nothing had paid for.
-#[inline(always)]
-fn strain_term(term: usize, cells: usize, limit: f64, sum: f64) -> f64 {
-    if term == 0 { 0.5 * cells as f64 * sum } else { (cells as f64 * sum).max(-limit).min(limit) }
-}
-
-/// Writes each cell's rise times its next rise, summed over the planes.
+/// Writes each cell's rise times its next rise.
 #[inline(always)]
 fn multiply_rises<R: Real>(planes: &[Line<R>], products: &mut [R]) {
-    products.fill(R::default());
+    sum_over_planes(planes, products, |rise, change| rise * (rise + change));
+}
+
+/// Writes for each cell the sum of a function of its rise and of that one's next change.
+#[inline(always)]
+fn sum_over_planes<R: Real>(planes: &[Line<R>], sums: &mut [R], each: impl Fn(R, R) -> R) {
+    sums.fill(R::default());
     for line in planes {
         let (increments, rises) = line.state.split_at(line.lanes.len());
-        line.lanes.each_cell(products, rises, increments, |product, rise, change| *product += rise * (rise + change));
+        line.lanes.each_cell(sums, rises, increments, |sum, rise, change| *sum += each(rise, change));
     }
 }

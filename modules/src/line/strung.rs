@@ -62,6 +62,10 @@ impl<R: Real> Cord for Strung<R> {
         self.planes.get_mut(index)?.plane(0)
     }
 
+    fn expect_bends(&mut self) {
+        self.stretch.iter_mut().for_each(|stretch| stretch.is_fingered = true);
+    }
+
     fn grid(&self) -> &Grid {
         self.planes[0].grid()
     }
@@ -104,8 +108,7 @@ impl<R: Real> Actor for Strung<R> {
     }
 
     fn conclude(&mut self) -> Balance {
-        let unpaid = self.stretch.as_mut().map_or(0.0, |stretch| stretch.conclude(&self.planes));
-        Balance { unpaid, ..Balance::default() }
+        self.stretch.as_mut().map(|stretch| stretch.conclude(&self.planes)).unwrap_or_default()
     }
 
     fn cost(&self) -> f64 {

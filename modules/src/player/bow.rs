@@ -1,24 +1,12 @@
-//! A bow: a [`Weight`] on springy hair, with stick-slip friction at one point.
-//!
-//! Equation, for hair that slides at the speed `v` under the normal force N:
-//! `f = N·(μ_d + (μ_s − μ_d)·v₀/(v₀ + |v|))·sign(v)`, and `|f| ≤ μ_s·N` while it sticks. The hair
-//! is a dashpot in series with that.
-//!
-//! Scheme: the ports answer with `Δ = Δ_free − G·f`, and that line meets the curve at the root of a
-//! quadratic. Where it can both stick and slip it goes on as it was. The solver is then given the dashpot
-//! `f/Δ`, which is never negative, so friction takes energy from the relative motion whatever else is
-//! joined to that point.
-//!
-//! On a string with two polarisations it is a [rider](crate::rider), which presses into one and rubs the other.
+//! The keys of a [bow](super::hair), and its defaults.
 
 use thrum_protocol::{Error, Key, Params, Schema, Setting};
 
-use super::weight::Weight;
-use super::{Implement, PlayerType, SAVED, SUITED, TARGET, Target, Tool, X, Y, Z, settings};
+use super::hair::{Bow, Jointed, KNEE, SLIDING, STICKING};
+use super::{Implement, PlayerType, SAVED, SUITED, TARGET, Target, WAITS, X, Y, Z, settings};
 use crate::line::figure;
-use crate::rider::touch::{Tip, Touch};
 use crate::rider::{Rider, Role};
-use crate::{Balance, Bidding, Design, Excitation, Joint, Law, Point, Setup, Values};
+use crate::{Design, Excitation, Point};
 
 pub(crate) static TYPE: PlayerType = PlayerType {
     schema: Schema::new(
@@ -63,6 +51,7 @@ pub(crate) static TYPE: PlayerType = PlayerType {
                 .derived(SUITED),
             Key::number("exponent", "", "How much pressure stiffens the hair").range(1.0, 5.0).default(1.0),
             Key::number("damping", "s/m", "How much the hair loses").range(0.0, 1e4).useful(0.0, 30.0).default(0.5),
+            WAITS,
             SAVED,
         ],
     ),
@@ -72,34 +61,12 @@ pub(crate) static TYPE: PlayerType = PlayerType {
     build,
 };
 
-/// Rosin's μ_s and μ_d, and v₀ in m/s.
-const STICKING: f64 = 1.2;
-const SLIDING: f64 = 0.35;
-const KNEE: f64 = 0.1;
-
-/// At the limit of sticking the hair gives way at this many times the bow's speed. That stands for a real string's
-/// rolling and the hair's own width, which absorb the ripples that would make a stiff string scrape. Both spring back,
-/// so the arm makes up the mean of it over so many seconds, and a string that sticks goes at the bow's own speed.
-const CREEP: f64 = 3.0;
-const RECOVERY: f64 = 0.06;
-/// A stroke starts as if the mean friction had been this share of that limit, or its first slip would wait for the arm.
-const BITE: f64 = 0.72;
-
-/// The arm's time constant, in seconds. The hair bites before it moves, as in a clean attack.
-const DRAWING_TIME: f64 = 0.03;
-
 /// Under its default force: the hair's depth in metres, and the kilograms for each newton. It bounces at about 40 Hz.
 const DEPTH: f64 = 3e-4;
 const HEFT: f64 = 0.05;
 /// The damping ratios of a hand that lets it bounce, and of one that does not.
 const LOOSE: f64 = 0.01;
 const FIRM: f64 = 0.7;
-/// A hand lifts it with this acceleration and this speed together, in SI units.
-const LIFTING: (f64, f64) = (10.0, 0.03);
-
-/// A force in newtons that moves nothing.
-const WEIGHTLESS: f64 = 1e-12;
-
 /// How a module is bowed unless told.
 #[derive(Clone, Copy, Debug)]
 pub struct Bowing {
@@ -136,190 +103,8 @@ fn derived(params: &Params, Target { design, .. }: Target<'_>) -> Result<Vec<Set
 }
 
 fn build(_params: &Params, design: &dyn Design) -> Implement {
-    let bow = Bow { amp: 1.0, ..Bow::default() };
     match design.cord().filter(|cord| cord.planes > 1) {
-        Some(_) => Implement::Rider(Box::new(Rider::new(Role::Bow(bow), Vec::new()))),
-        None => Implement::Tool(Box::new(Jointed { bow, ..Jointed::default() })),
-    }
-}
-
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Bow {
-    pub weight: Weight,
-    /// Whether it is at its target at all, whether it is pressing, and whether it has been told to land again.
-    is_out: bool,
-    is_down: bool,
-    is_thrown: bool,
-    /// The velocity that the arm is asked for, and has.
-    wanted: f64,
-    velocity: f64,
-    amp: f64,
-    tick: f64,
-    /// The last tick's slip, in metres, or 0 if it stuck.
-    slip: f64,
-    /// The last tick's friction and its recent mean, as shares of the limit of sticking. They are positive against the
-    /// stroke.
-    friction: f64,
-    strain: f64,
-}
-
-impl Bow {
-    pub(crate) const FORCE_KNOB: usize = 3;
-
-    pub(crate) fn bid(&mut self, amp: f64) {
-        (self.amp, self.is_thrown) = (amp, true);
-    }
-
-    pub(crate) fn park(&mut self) {
-        *self = Self { amp: self.amp, tick: self.tick, ..Self::default() };
-    }
-
-    /// Takes its knobs, and returns its hair's stiffness, exponent and damping, unless it is put away.
-    pub(crate) fn follow(
-        &mut self,
-        knobs: &Values,
-        lifted: bool,
-        is_touching: bool,
-        setup: &Setup,
-    ) -> Option<[f64; 3]> {
-        let &[_, _, _, force, velocity, throw, mass, drag, stiffness, exponent, damping, ..] = knobs;
-        // A faster stroke needs more force to keep the same tone.
-        let force = force * self.amp.abs();
-        (self.is_down, self.wanted, self.tick) =
-            (!lifted && force > 0.0, velocity * self.amp, setup.samplerate.recip());
-        if !self.is_down && !is_touching {
-            self.park();
-            return None;
-        }
-        if !self.is_out || throw > 0.0 && self.is_thrown {
-            self.strain = BITE;
-        }
-        let pull = mass * LIFTING.0 + drag * LIFTING.1;
-        self.weight.set(mass, drag, if self.is_down { force } else { -pull }, setup);
-        if (std::mem::take(&mut self.is_thrown) | !std::mem::replace(&mut self.is_out, true)) && throw > 0.0 {
-            (self.weight.speed, self.velocity) = (throw * self.amp.abs() * self.tick, self.wanted);
-        }
-        Some([stiffness, exponent, damping])
-    }
-
-    pub(crate) fn is_drawn(&self) -> bool {
-        self.is_out && (self.wanted != 0.0 || !self.is_down)
-    }
-
-    pub(crate) fn needs_tending(&self) -> bool {
-        self.is_out && !self.is_down
-    }
-
-    /// Moves the arm on by a tick.
-    #[inline]
-    pub(crate) fn draw(&mut self) -> &mut Weight {
-        self.velocity += (self.wanted - self.velocity) * (self.tick * (1.0 / DRAWING_TIME)).min(1.0);
-        self.strain += (self.friction - self.strain) * (self.tick * (1.0 / RECOVERY)).min(1.0);
-        &mut self.weight
-    }
-
-    /// How far the hair is drawn in this tick.
-    #[inline]
-    pub(crate) fn drawn(&self) -> f64 {
-        self.velocity * (1.0 + CREEP * self.strain) * self.tick
-    }
-
-    /// [`Tool::resistance`], under this normal force.
-    #[inline]
-    pub(crate) fn resistance(&mut self, force: f64, free: f64, mobility: f64) -> f64 {
-        if force <= WEIGHTLESS {
-            return 0.0;
-        }
-        // All in metres a tick: the hair's creep for each newton, and what friction takes off the slip, at
-        // speed and at rest.
-        let creep = CREEP * self.velocity.abs() * self.tick / (STICKING * force);
-        let [sliding, sticking] = [SLIDING, STICKING].map(|share| share * force * (mobility + creep));
-        let (left, knee) = (free.abs() - sliding, KNEE * self.tick);
-        let (may_slip, mut compliance) = (free.abs() > sticking || self.slip * free > 0.0, creep);
-        self.slip = 0.0;
-        if may_slip {
-            let slip = 0.5 * (left - knee + ((left + knee).powi(2) - 4.0 * (sticking - sliding) * knee).sqrt());
-            if slip > 0.0 {
-                compliance += slip * (knee + slip) / (force * (SLIDING * slip + STICKING * knee));
-                self.slip = slip.copysign(free);
-            }
-        }
-        let share = self.velocity.signum() * free / ((compliance + mobility) * STICKING * force).max(f64::MIN_POSITIVE);
-        self.friction = share.clamp(-1.0, 1.0);
-        compliance.recip()
-    }
-}
-
-/// A bow on what has no second plane to press into. It bounces on its hair alone.
-#[derive(Default)]
-struct Jointed {
-    bow: Bow,
-    hair: Tip,
-    touch: Touch,
-    pressure: f64,
-    balance: Balance,
-}
-
-impl Tool for Jointed {
-    fn play(&mut self, _knobs: &Values, bidding: Bidding, _joint: &mut Joint) {
-        self.bow.bid(bidding.amp);
-    }
-
-    fn reset(&mut self) {
-        self.bow.park();
-        (self.touch, self.pressure) = Default::default();
-    }
-
-    fn tend(&mut self, knobs: &Values, lifted: bool, setup: &Setup, _joint: &mut Joint) -> Law {
-        match self.bow.follow(knobs, lifted, self.touch.holds(), setup) {
-            Some(hair) => self.hair = Tip::new(hair, self.bow.weight.mobility(), setup),
-            None => self.reset(),
-        }
-        Law::default()
-    }
-
-    fn is_busy(&self) -> bool {
-        self.bow.is_drawn()
-    }
-
-    fn pressing_knob(&self) -> Option<usize> {
-        Some(Bow::FORCE_KNOB)
-    }
-
-    fn is_restless(&self) -> bool {
-        self.bow.needs_tending()
-    }
-
-    fn mobility(&self) -> f64 {
-        0.0
-    }
-
-    fn step(&mut self, drift: f64) -> f64 {
-        if self.bow.is_out {
-            let weight = self.bow.draw();
-            let (free, mobility) = (weight.step(), weight.mobility());
-            let law = self.touch.expect(&self.hair, free, mobility);
-            self.pressure = law.map_or(0.0, |law| law.force(free, mobility));
-            match law {
-                Some(_) => self.touch.press(free - mobility * self.pressure, &mut self.balance),
-                None => self.touch.coast(free, &mut self.balance),
-            }
-            weight.push(self.pressure, &mut self.balance);
-        }
-        self.bow.drawn() + drift * self.bow.tick
-    }
-
-    fn resistance(&mut self, free: f64, mobility: f64) -> f64 {
-        self.bow.resistance(self.pressure, free, mobility)
-    }
-
-    fn push(&mut self, force: f64, advance: f64, balance: &mut Balance) {
-        let Balance { lost, supplied, unpaid } = std::mem::take(&mut self.balance);
-        balance.lost += lost - unpaid;
-        balance.supplied += supplied - force * advance;
-    }
-
-    fn energy(&self) -> f64 {
-        self.bow.weight.energy() + self.touch.energy()
+        Some(_) => Implement::Rider(Box::new(Rider::new(Role::Bow(Bow::new()), Vec::new()))),
+        None => Implement::Tool(Box::new(Jointed::new())),
     }
 }

@@ -7,9 +7,9 @@ use std::f64::consts::TAU;
 
 use thrum_protocol::{Error, Key, Params, Schema, Setting};
 
+use super::frets::{behind_fret, equal_places};
 use super::weight::Weight;
 use super::{Implement, PlayerType, SAVED, SUITED, TARGET, Target, Tool, VIBRATO_RATE, Y, Z, settings};
-use crate::rider::frets::{behind_fret, equal_places};
 use crate::rider::{Rider, Role};
 use crate::{Balance, Bidding, Gesture, Joint, Law, Setup, Values};
 
@@ -88,6 +88,8 @@ const HEFT: f64 = 0.004;
 const HURRIED: f64 = 4.0;
 const TAPPED: f64 = 8.0;
 const HASTE_TIME: f64 = 0.03;
+/// A tap lands at so many m/s.
+const THROW: f64 = 1.5;
 /// To tap again it first rises for this long, and it keeps its island awake for this long after any change.
 const RISE_TIME: f64 = 0.012;
 const SETTLING_TIME: f64 = 0.05;
@@ -140,6 +142,8 @@ pub(crate) struct Finger {
     swing: f64,
     /// How many times faster than usual it moves, and for how long yet.
     haste: (f64, f64),
+    /// The speed at which it is about to be tapped down, in m/s.
+    throw: f64,
     seconds_to_rise: f64,
     pub seconds_to_settle: f64,
     seconds_clear: f64,
@@ -149,7 +153,8 @@ impl Finger {
     /// A strike taps, and so does a pluck, which the engine has lift it.
     pub(crate) fn bid(&mut self, Bidding { gesture, amp, is_for_note }: Bidding) {
         self.haste = (if is_for_note { HURRIED } else { (TAPPED * amp.abs()).clamp(0.1, 1e3) }, HASTE_TIME);
-        if gesture == Gesture::Strike && self.is_down && !is_for_note {
+        self.throw = if gesture == Gesture::Strike && !is_for_note { (THROW * amp.abs()).min(100.0) } else { 0.0 };
+        if self.throw > 0.0 && self.is_down {
             (self.seconds_to_rise, self.haste.1) = (RISE_TIME, RISE_TIME + HASTE_TIME);
         }
     }
@@ -186,6 +191,9 @@ impl Finger {
         let haste = if self.haste.1 > 0.0 { self.haste.0 } else { 1.0 };
         let pull = (PULL * self.force).max(PULL * SPEED * drag);
         self.weight.set(mass, drag / haste, if is_down { force } else { -pull }, setup);
+        if is_down && self.throw > 0.0 {
+            self.weight.speed = std::mem::take(&mut self.throw) / setup.samplerate;
+        }
         Some([stiffness, exponent, damping])
     }
 

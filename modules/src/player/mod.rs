@@ -5,6 +5,8 @@
 
 pub(crate) mod bow;
 pub(crate) mod finger;
+pub(crate) mod frets;
+pub(crate) mod hair;
 pub(crate) mod hammer;
 pub(crate) mod weight;
 pub(crate) mod wind;
@@ -102,6 +104,7 @@ const Y: Key = place("y", "Where, across the width");
 const Z: Key = place("z", "Where, up the height");
 pub(crate) const SAVED: Key =
     Key::switch("saved", "Whether it is saved with the scene; a touch on the web surface is not").default(1.0);
+const WAITS: Key = Key::switch("waits", "Whether it is made or loaded lifted, and waits for a note").default(0.0);
 pub(crate) const VIBRATO_RATE: Key =
     Key::number("vibrato_rate", "Hz", "How fast the vibrato is").range(0.0, 100.0).useful(3.0, 9.0).default(5.5);
 pub(crate) const SUITED: &str = "what suits the target";

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use thrum_protocol::{Error, Key, Params, Schema, Setting};
 
-use super::{Implement, PlayerType, SAVED, SUITED, Target, VIBRATO_RATE, settings};
+use super::{Implement, PlayerType, SAVED, SUITED, Target, VIBRATO_RATE, WAITS, settings};
 use crate::TubeDesign;
 use crate::rider::mouth::{Mouth, embouchure};
 use crate::rider::{Rider, Role};
@@ -81,6 +81,7 @@ pub(crate) static LIPS: PlayerType = PlayerType {
             WIDTH,
             OPENING,
             DAMPING,
+            WAITS,
             SAVED,
         ],
         either: &[("pitch", "frequency")],
@@ -110,6 +111,7 @@ pub(crate) static REED: PlayerType = PlayerType {
             WIDTH,
             OPENING,
             DAMPING,
+            WAITS,
             SAVED,
         ],
     ),

@@ -17,8 +17,8 @@ pub use self::neck::Neck;
 use self::spot::{Grip, Spot};
 use self::touch::Tip;
 use crate::line::{Cord, cord};
-use crate::player::bow::Bow;
 use crate::player::finger::Finger;
+use crate::player::hair::Bow;
 use crate::player::weight::Weight;
 use crate::{Actor, Balance, Bidding, Setup, Values};
 
@@ -46,6 +46,15 @@ struct Path {
     x: f64,
     goal: f64,
     steps: f64,
+    /// The grid's cells, and how far a finger is yet from its place on that grid.
+    cells: usize,
+    lag: f64,
+}
+
+/// A stop's place depends on the grid, and a jump under load would click. This is what is left of one after a time.
+fn ease_off(lag: f64, seconds: f64) -> f64 {
+    const EASING_TIME: f64 = 0.02;
+    if lag.abs() < 1e-6 { 0.0 } else { lag * (1.0 - (seconds / EASING_TIME).min(0.05)) }
 }
 
 /// Every method runs on the audio thread.
@@ -132,6 +141,7 @@ impl Rider {
         let Some(cord) = cord(actor) else { return };
         let (mobility, touch) = (cord.node_mobility(), self.spots.first().map(|spot| spot.touch));
         let is_touching = touch.is_some_and(|touch| touch.holds());
+        let is_held = self.spots.iter().any(|spot| spot.touch.holds());
         let (law, goal) = match &mut self.role {
             Role::Finger(finger) => {
                 let law = finger.follow(knobs, lifted || retired, is_touching, setup);
@@ -139,7 +149,13 @@ impl Rider {
                 let (x, grid) = (finger.place(), cord.grid());
                 let bend = 0.5 * finger.force() * mobility * grid.cells as f64 / grid.tension.max(1e-9);
                 let firmness = bend * bend / (bend * bend + LIGHT * LIGHT);
-                (law, x + firmness * (grid.stop_for(x, fingerboard.has_frets) - x))
+                let goal = x + firmness * (grid.stop_for(x, fingerboard.has_frets) - x);
+                if std::mem::replace(&mut self.path.cells, grid.cells) != grid.cells && is_touching {
+                    self.path.lag = self.path.goal - goal;
+                }
+                self.path.lag = if is_touching { ease_off(self.path.lag, steps * self.step) } else { 0.0 };
+                cord.expect_bends();
+                (law, goal + self.path.lag)
             }
             Role::Bow(bow) => {
                 let share = if is_touching { (steps * self.step / CROSSING_TIME).min(1.0) } else { 1.0 };
@@ -148,12 +164,12 @@ impl Rider {
                     self.path.x + share * (knobs[0] - self.path.x),
                 )
             }
-            Role::Frets(frets) => return frets.tend(cord, &mut self.studs, tending),
+            Role::Frets(frets) => return frets.tend(cord, &mut self.studs, is_held, tending),
             Role::Mouth(_) => return,
         };
         let Some(law) = law else { return self.spots.clear() };
         let x = if is_touching { self.path.x } else { goal };
-        self.path = Path { x, goal, steps: if (goal - x).abs() > 1e-9 { steps.max(1.0) } else { 0.0 } };
+        self.path = Path { x, goal, steps: if (goal - x).abs() > 1e-9 { steps.max(1.0) } else { 0.0 }, ..self.path };
         if self.spots.is_empty() {
             self.spots.push(Spot { grip: FLESH, ..Spot::default() });
         }
@@ -196,10 +212,10 @@ impl Rider {
     /// Whether it has to be tended often, even while its knobs keep still.
     pub fn is_restless(&self) -> bool {
         match &self.role {
-            Role::Finger(finger) => finger.needs_tending() || self.path.steps > 0.0,
+            Role::Finger(finger) => finger.needs_tending() || self.path.steps > 0.0 || self.path.lag != 0.0,
             Role::Bow(bow) => bow.needs_tending() || self.path.steps > 0.0,
             Role::Mouth(mouth) => mouth.is_blowing(),
-            Role::Frets(frets) => frets.is_sinking(),
+            Role::Frets(frets) => frets.is_sinking() || frets.is_easing,
         }
     }
 

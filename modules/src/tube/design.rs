@@ -102,7 +102,9 @@ fn design(params: &Params, setup: &Setup) -> Result<Box<dyn Design>, Error> {
     let bore = Bore::of(params)?;
     let count = bore.valves.len();
     if let Some(key) = valve_keys().skip(count).find(|key| params.optional(key).is_some_and(|value| value > 0.0)) {
-        return Err(Error::new(format!("{key} is down, but it has {count} valves; the key valves gives them")));
+        return Err(Error::new(format!(
+            "{key} is down, but it has {count} valves; set {key} 0 as well, or give it valves"
+        )));
     }
     let knobs =
         Knobs::of_keys(params, ["slide", "temperature", "wall_loss", "steepening"].into_iter().chain(valve_keys()));

@@ -22,9 +22,11 @@ const WAVELENGTHS: f64 = 0.04;
 const TUBING: f64 = 30.0;
 const SLIDING: f64 = 60.0;
 
-/// The most cents by which a note may miss a resonance, with lips to bend it and without.
-const LIPPED: f64 = 70.0;
-const UNBENT: f64 = 50.0;
+/// The cents by which a resonance may lie above a note, with lips to bend it and without. Lips bend up more easily.
+const LIPPED: std::ops::RangeInclusive<f64> = -50.0..=25.0;
+const UNBENT: std::ops::RangeInclusive<f64> = -50.0..=50.0;
+/// The wavelengths of tubing past which a reed's resonance is not the lowest, and any is too weak to hold a note.
+const LONGEST: (f64, f64) = (0.6, 8.0);
 
 pub struct Fingering {
     /// For each valve, 0 or 1.
@@ -78,11 +80,15 @@ impl TubeDesign {
             None => (self.fingering(pitch, false, 0.0), UNBENT),
         };
         let nearest = match found.filter(|_| pitch > 0.0) {
-            Some((fingering, cents)) if cents.abs() <= bend => return Ok(fingering),
+            Some((fingering, cents)) if bend.contains(&cents) => return Ok(fingering),
             Some((_, cents)) => format!("the nearest is {} Hz", figure(pitch * (cents / 1200.0).exp2())),
+            None if player == Some("reed") => "a reed plays only its lowest resonance".to_owned(),
             None => "none is within a tone".to_owned(),
         };
-        Err(Error::new(format!("it has no note at pitch {}; {nearest}; give it valves, or more reach", figure(pitch))))
+        Err(Error::new(format!(
+            "it has no note at pitch {}; {nearest}; more valves, or more reach, may give it one",
+            figure(pitch)
+        )))
     }
 
     /// The fingering that best gives it a resonance at this frequency, and by how many cents that is above it. A reed plays
@@ -109,7 +115,7 @@ impl TubeDesign {
             for (slide, cents) in slid.chain(lipped) {
                 let length = (self.length() + slide) / wavelength + tubing;
                 let cost = cents.abs() + TUBING * tubing + SLIDING * slide / wavelength;
-                if best.is_none_or(|best| cost < best.0) && (!lowest || length < 0.6) {
+                if best.is_none_or(|best| cost < best.0) && length < if lowest { LONGEST.0 } else { LONGEST.1 } {
                     best = Some((cost, valves, slide, cents));
                 }
             }

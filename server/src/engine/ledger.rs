@@ -4,7 +4,7 @@
 //! nearly right, and the error in its work is known exactly afterwards. It is entered here, and any that mounts up is
 //! taken back out of the module's velocity. So nothing can blow up, however it is joined or played.
 
-use thrum_modules::Actor;
+use thrum_modules::{Actor, Balance};
 
 /// The steps between two audits. One also comes at once when the debt has grown by this share of the module's energy.
 const TERM: u32 = 256;
@@ -23,27 +23,32 @@ pub(super) struct Ledger {
 }
 
 impl Ledger {
-    /// Ends a step. Returns the joules of credit that it wrote off. With no losses, those are given back instead.
+    /// Ends a step. Returns the credit that it wrote off as lost, and the debt as supplied. With no losses, credit is
+    /// given back instead.
     #[inline]
-    pub(super) fn enter(&mut self, unpaid: f64, actor: &mut dyn Actor, lossless: bool) -> f64 {
+    pub(super) fn enter(&mut self, unpaid: f64, actor: &mut dyn Actor, lossless: bool) -> Balance {
         (self.owed, self.steps) = (self.owed + unpaid, self.steps.saturating_add(1));
         if self.owed > self.alarm_at || self.steps >= TERM && self.owed != 0.0 {
             self.audit(actor, lossless)
         } else {
-            0.0
+            Balance::default()
         }
     }
 
     #[cold]
-    fn audit(&mut self, actor: &mut dyn Actor, lossless: bool) -> f64 {
+    fn audit(&mut self, actor: &mut dyn Actor, lossless: bool) -> Balance {
         let (energy, before) = (actor.energy().max(0.0), self.owed);
         let excess = self.owed - self.owed.max(-TRIFLE * energy).min(TRIFLE * energy);
         let written_off = if excess < 0.0 && !lossless { -excess } else { 0.0 };
         self.owed += written_off;
+        let mut forgiven = 0.0;
         if excess > energy {
             // Its velocity cannot pay so much, which may all have gone into a bend.
             actor.scale(BRAKING.0.sqrt());
-            self.owed = before + actor.energy() - energy;
+            let left = actor.energy();
+            // What has already gone as sound is let off, or the next notes would pay for it.
+            forgiven = (before - energy).max(0.0);
+            self.owed = before + left - energy - forgiven;
         } else if excess != 0.0 && written_off == 0.0 {
             let kinetic = actor.kinetic();
             if kinetic > 0.0 {
@@ -53,6 +58,6 @@ impl Ledger {
             }
         }
         (self.alarm_at, self.steps) = (self.owed.max(0.0) + ALARM * energy, 0);
-        written_off
+        Balance { lost: written_off, supplied: forgiven, unpaid: 0.0 }
     }
 }

@@ -20,8 +20,8 @@ pub(crate) struct Player<T = Box<dyn Tool>> {
 }
 
 impl<T> Player<T> {
-    pub(crate) fn new(id: Id, tool: T, knobs: &Knobs) -> Self {
-        let (aim, lift_at, lifted, retired, joint) = Default::default();
+    pub(crate) fn new(id: Id, tool: T, knobs: &Knobs, lifted: bool) -> Self {
+        let (aim, lift_at, retired, joint) = Default::default();
         Self { id, tool, glides: Glides::new(knobs), aim, lift_at, lifted, retired, joint }
     }
 

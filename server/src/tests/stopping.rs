@@ -99,6 +99,15 @@ fn a_finger_taps_pulls_off_and_slides() {
 }
 
 #[test]
+fn a_stopped_string_is_bent_with_no_click() {
+    let lines = [(0.0, "note: low, pitch: 146.8"), (1.0, "set: low, pitch: 123.5, ramp: 0.4")];
+    let sound = render_raw(&(NECK.to_owned() + &score(&lines)), 1.9).remove(0);
+    let click = decibels(peak(&above(during(&sound, 0.9, 1.6), RATE, 7000.0)) / peak(&sound));
+    println!("click of a bend {click:.0} dB");
+    assert!(click < -60.0 && error(&sound, [1.6, 1.9], transposed(123.5, 5)) < 15.0);
+}
+
+#[test]
 fn a_note_on_a_neck_takes_the_lowest_fret_that_is_free() {
     let lines = [(0.0, "note: neck, pitch: 185"), (0.5, "note: neck, pitch: 220"), (0.5, "note: neck, pitch: 196")];
     let sounds = render_raw(&(NECK.to_owned() + &score(&lines)), 1.0);
@@ -156,7 +165,7 @@ fn frets_that_lose_a_string_still_lie_under_the_rest() {
 fn mistakes_on_a_neck_are_explained() {
     for (line, words) in [
         ("note: neck, pitch: 60", "no string can play that"),
-        ("note: low, pitch: 900", "the nearest is 20"),
+        ("note: neck, pitch: 900", "the nearest is 20, at 523.8 Hz"),
         ("set: on_low, fret: 30", "allowed: 0 to 20"),
         ("strum: neck, frets: [1, 2, 3]", "one for each of the 2 strings"),
         ("strum: neck, frets: [-0.5, 2]", "whole numbers"),

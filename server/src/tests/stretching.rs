@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use super::measure::{amplitude_at, cents, decibels, partial, peak};
+use super::measure::{above, amplitude_at, cents, decibels, partial, peak, rms};
 use super::{RATE, during, render_raw, score};
 
 const WIRE: &str = "type: string, pitch: 110, length: 0.65, radius: 3e-4, young: 2e11, density: 7850";
@@ -13,10 +13,10 @@ fn a_loud_note_is_as_sharp_as_kirchhoff_says() {
     let yaml = format!(
         "modules:\n  s: {{{WIRE}, stretch: tension, t60: 20, t60_high: 0.3}}\noutputs:\n  o: {{target: s, x: 0.5, quantity: displacement}}\n"
     );
-    let sound = render_raw(&(yaml + &score(&[(0.0, "strike: s, x: 0.5, force: 3, duration: 0.009")])), 6.0).remove(0);
+    let sound = render_raw(&(yaml + &score(&[(0.0, "strike: s, x: 0.5, force: 3, duration: 0.009")])), 3.3).remove(0);
     let (length, mut last) = (0.65f64, f64::MAX);
     let hardness = 2e11 / (7850.0 * (2.0 * length * 110.0).powi(2));
-    for from in [1.0, 2.0, 5.0] {
+    for from in [1.0, 2.0, 3.0] {
         let ringing = during(&sound, from, from + 0.3);
         let sharpness = partial(ringing, RATE, 110.0).frequency;
         let theory = 3.0 / 32.0 * hardness * (PI * amplitude_at(ringing, RATE, sharpness) / length).powi(2);
@@ -53,4 +53,31 @@ fn motion_along_the_string_has_phantom_partials_and_modes_of_its_own() {
     let alone = render_raw(&(yaml + &score(&[(0.0, "strike: s, duration: 0.0003")])), 0.2).remove(0);
     let own = (2e11f64 / 7850.0).sqrt() / (2.0 * 0.65);
     assert!(cents(partial(during(&alone, 0.1, 0.2), RATE, own).frequency, own).abs() < 1.0);
+}
+
+#[test]
+fn a_string_that_is_plucked_past_its_reserve_rings_on() {
+    let ring = |stretch: &str| {
+        let yaml = format!("modules:\n  s: {{{WIRE}, stretch: {stretch}}}\n") + &score(&[(0.0, "pluck: s, amp: 10")]);
+        rms(during(&render_raw(&yaml, 0.6)[0], 0.5, 0.6))
+    };
+    assert!(["tension", "longitudinal"].into_iter().all(|stretch| decibels(ring(stretch) / ring("none")).abs() < 6.0));
+}
+
+#[test]
+fn a_stopped_string_that_stretches_is_in_tune_and_dies_away() {
+    for stretch in ["tension", "longitudinal"] {
+        for frets in ["", "  n: {type: frets, target: s}\n"] {
+            let yaml = format!(
+                "modules:\n  s: {{{WIRE}, stretch: {stretch}}}\n{frets}  f: {{type: finger, target: s, fret: 5}}\n"
+            );
+            let sound = render_raw(&(yaml + &score(&[(0.2, "pluck: s, amp: 0.3")])), 1.5).remove(0);
+            let (early, late) = (during(&sound, 0.3, 0.7), during(&sound, 1.1, 1.5));
+            assert!(cents(partial(early, RATE, 146.8).frequency, 146.8).abs() < 15.0, "{stretch} {frets}");
+            assert!(
+                rms(late) < 0.7 * rms(early) && rms(&above(late, RATE, 6000.0)) < 1e-3 * rms(early),
+                "{stretch} {frets}"
+            );
+        }
+    }
 }

@@ -208,6 +208,13 @@ fn a_bell_sends_into_a_plate_and_a_room() {
 }
 
 #[test]
+fn lips_that_wait_sound_from_a_note_until_their_tube_is_damped() {
+    let yaml = TRUMPET.replace("lips, target: t", "lips, target: t, waits: true");
+    let sound = render(&(yaml + &score(&[(0.1, "note: t, pitch: F4"), (0.3, "damp: t")])), 0.8).remove(0);
+    assert!(peak(during(&sound, 0.0, 0.099)) == 0.0 && peak(&sound) > 0.05 && peak(during(&sound, 0.7, 0.8)) < 1e-5);
+}
+
+#[test]
 fn mistakes_in_a_tube_are_explained() {
     for (line, words) in [
         ("set: t, bore: [0, 0.01, 1, 0.01, 0.5, 0.02]", "bore is out of order: point 3 is at 0.5 m"),

@@ -35,6 +35,21 @@ fn a_pushed_string_is_a_triangle() {
 }
 
 #[test]
+fn a_bow_shows_whether_it_is_down_and_where_it_was_aimed() {
+    let mut live = Live::new();
+    live.give(0, "create: s, type: string");
+    for (line, pose) in [
+        ("create: b, type: bow, target: s", [1.0, -1.0]),
+        ("strike: b, x: 0.75", [1.0, 0.75]),
+        ("damp: b", [-1.0, 0.75]),
+    ] {
+        live.give(0, line);
+        live.period(1024, 0.0);
+        assert_eq!(pictures(&mut live, "").0[0].values, pose, "{line}");
+    }
+}
+
+#[test]
 fn a_pushed_plate_follows_naviers_series() {
     let (length, width, at) = (0.45f32, 0.34f32, [0.3f32, 0.6]);
     let sine = |mode: u8, place: f32| (f32::from(mode) * std::f32::consts::PI * place).sin();

@@ -54,8 +54,8 @@ impl Section<'_> {
         let Balance { lost, supplied, unpaid } = std::mem::take(&mut self.members[member].balance);
         let written_off = self.members[member].ledger.enter(unpaid, &mut *self.bodies[member], self.setup.lossless);
         if let Some(meter) = &mut self.meter {
-            meter.account.lost += lost + written_off;
-            meter.account.supplied += supplied;
+            meter.account.lost += lost + written_off.lost;
+            meter.account.supplied += supplied + written_off.supplied;
         }
     }
 

@@ -62,14 +62,24 @@ impl Model {
     ) -> Result<Vec<Step>, Error> {
         let params = Params::new(schema, name, settings)?;
         let modules = self.pick_struck(name, &params)?;
-        modules.into_iter().filter_map(|object| self.blow(object, gesture, &params).transpose()).collect()
+        let mut steps = Vec::new();
+        for object in modules {
+            let blow = self.blow(object, gesture, &params)?;
+            let pulls_off = blow.is_some() && gesture == Gesture::Pluck && object.kind() == "finger";
+            steps.extend(
+                blow.into_iter().chain(pulls_off.then(|| self.pull_off(object, params.number("amp"))).flatten()),
+            );
+        }
+        Ok(steps)
     }
 
-    /// A neck's strings are muted, and their bows lifted.
+    /// A neck's strings are muted and their bows lifted, and a tube's breath stops.
     pub(super) fn damps(&self, name: &str, seconds: f64) -> Result<Vec<Step>, Error> {
-        let strings = self.pick(name)?.into_iter().filter(|object| object.is_neck()).flat_map(|neck| neck.targets());
-        let damped =
-            self.pick_modules(name)?.into_iter().chain(strings.flat_map(|string| self.players_on(string, &["bow"])));
+        let picked = self.pick(name)?;
+        let strings = picked.iter().filter(|object| object.is_neck()).flat_map(|neck| neck.targets());
+        let bows = strings.flat_map(|string| self.players_on(string, &["bow"]));
+        let mouths = picked.iter().flat_map(|object| self.players_on(&object.name, &["lips", "reed"]));
+        let damped = self.pick_modules(name)?.into_iter().chain(bows).chain(mouths);
         Ok(damped.map(|object| Step::Damp { name: object.name.clone(), after: 0.0, seconds }).collect())
     }
 

@@ -13,6 +13,8 @@ use crate::scene::vocabulary::DAMP_SECONDS;
 
 /// A pluck waits this many seconds for its finger to be down.
 pub(super) const FINGER_TIME: f64 = 0.012;
+/// A pull-off is this share of a pluck.
+const PULLING: f64 = 0.3;
 /// Notes within this many seconds of each other are a chord, and take a string each. One that has no more than this left
 /// to last gives its string up.
 const CHORD_TIME: f64 = 0.04;
@@ -59,15 +61,17 @@ impl Model {
         let Some(pitch) = params.optional("pitch") else {
             return self.sound(self.sounder(object, strings[0]), params);
         };
-        let mut stops: Vec<_> = strings.iter().map(|string| self.stop(object, string, pitch)).collect();
-        stops.sort_by_key(|stop| {
-            stop.as_ref().map_or((true, true, 0), |stop| (false, self.is_taken(stop.string), stop.x.to_bits()))
+        let mut stops: Vec<_> = strings.iter().map(|&string| (string, self.stop(object, string, pitch))).collect();
+        // Of those that cannot, the one that is tuned nearest says why.
+        stops.sort_by_key(|(string, stop)| match stop {
+            Ok(stop) => (false, self.is_taken(string), stop.x.to_bits()),
+            Err(_) => (true, true, (string.number("pitch") - pitch).abs().to_bits()),
         });
         let stop = match stops.swap_remove(0) {
-            Err(error) if strings.len() > 1 => {
-                Err(Error::new(format!("no string can play that; on {}, {error}", quote(&strings[0].name))))
+            (string, Err(error)) if strings.len() > 1 => {
+                Err(Error::new(format!("no string can play that; on {}, {error}", quote(&string.name))))
             }
-            stop => stop,
+            (_, stop) => stop,
         };
         let Stop { string, finger, x, setting } = stop.map_err(|error| about(error, &object.params, &object.name))?;
         let sounder = self.sounder(object, string);
@@ -121,6 +125,15 @@ impl Model {
             Stroke { gesture: Gesture::Strike, point: [None; 3], force: None, duration: Some(FINGER_TIME), amp: 1.0 };
         let steps = [changed(placed.clone(), &settings, pace), Step::Excite { name: finger.name.clone(), stroke }];
         Ok(in_the_way.map(|other| lift(other)).chain(steps).collect())
+    }
+
+    /// The pluck that a finger gives its string as it is pulled off.
+    pub(super) fn pull_off(&self, finger: &Object, amp: f64) -> Option<Step> {
+        let (string, x) = (self.sounding(finger), finger.number("x"));
+        let (point, amp) = ([Some(x.max(0.15)), None, None], PULLING * amp);
+        let stroke = Stroke { gesture: Gesture::Pluck, point, force: None, duration: None, amp };
+        let pluck = Step::Later(FINGER_TIME, Box::new(Step::Excite { name: string.name.clone(), stroke }));
+        (self.is_stopped(finger) && x > 0.0).then_some(pluck)
     }
 
     fn strings_for<'a>(&'a self, object: &'a Object) -> Vec<&'a Object> {

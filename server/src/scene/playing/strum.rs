@@ -72,9 +72,7 @@ impl Model {
     fn finger_chord(&self, strings: &[&Arc<Object>], chord: &[f64], steps: &mut Vec<Step>) -> Result<(), Error> {
         if chord.len() != strings.len() {
             let (given, wanted) = (chord.len(), strings.len());
-            return Err(Error::new(format!(
-                "frets has {given} numbers; allowed: one for each of the {wanted} strings"
-            )));
+            return Err(Error::new(format!("frets takes one for each of the {wanted} strings, and has {given}")));
         }
         if let Some(fret) = chord.iter().find(|fret| fret.fract() != 0.0) {
             return Err(Error::new(format!("frets has {fret}; allowed: whole numbers from −1")));

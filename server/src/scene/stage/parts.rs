@@ -31,13 +31,16 @@ impl Stage {
                 (wiring, Part::Module(self.actor(&**design, room), Box::new(Member::new(id, &knobs, design.cells()))))
             }
             Body::Player(kind) => {
+                let waits = object.is_sustained() && object.params.switch("waits");
                 let player = |id: Id, target: usize| match (kind.build)(&object.params, designs[target]) {
-                    Implement::Tool(tool) => {
-                        (Wiring::Player(targets[target].0), Part::Player(Box::new(Player::new(id, tool, &knobs))))
-                    }
-                    Implement::Rider(rider) => {
-                        (Wiring::Rider(targets[target].0), Part::Rider(Box::new(Player::new(id, *rider, &knobs))))
-                    }
+                    Implement::Tool(tool) => (
+                        Wiring::Player(targets[target].0),
+                        Part::Player(Box::new(Player::new(id, tool, &knobs, waits))),
+                    ),
+                    Implement::Rider(rider) => (
+                        Wiring::Rider(targets[target].0),
+                        Part::Rider(Box::new(Player::new(id, *rider, &knobs, waits))),
+                    ),
                 };
                 for target in 1..targets.len() {
                     let own_id = self.new_id();
