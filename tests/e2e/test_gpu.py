@@ -225,6 +225,9 @@ def test_a_gpu_that_hangs_is_counted_late_while_the_cpu_plays_on(serve, folder, 
         client.do("/create", "s", "string")
         client.do("/pluck", "s")
         take.wait(0.2)
+        assert peak(take.finish()) > 0.05
+        take = Take(client, folder)
+        take.wait(0.1)
         assert any(take.part.read_bytes()[-10_000:])
         # A new module on the GPU waits for it, and so does all that follows but a panic, even the take's end.
         client.send("/create", "q", "plate")

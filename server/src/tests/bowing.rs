@@ -45,6 +45,7 @@ fn a_default_bow_settles_into_helmholtz_motion() {
         (110.0, "", ""),
         (110.0, ", polarisations: 2", ", force: 0.4, velocity: 0.15, x: 0.89"),
         (220.0, ", radius: 1e-4, t60: 3, t60_high: 0.7", ""),
+        (440.0, ", radius: 1e-4, t60: 3, t60_high: 0.7, rate: 2", ""),
         (440.0, ", length: 0.325, radius: 1.7e-4, young: 1.5e10, polarisations: 2, t60: 2, t60_high: 0.7", ""),
     ] {
         let sound = render_raw(&bowed(&format!(", pitch: {pitch}{string}"), bow), 1.5).remove(0);
