@@ -49,13 +49,7 @@ impl Gpu {
 
     pub(crate) fn lease(&mut self, words: usize) -> Result<Lease, Fault> {
         self.free_the_returned();
-        let buffer = self.device.allocate(words).map_err(|fault| match fault {
-            Fault::Memory(text) if !text.contains("MB") => {
-                Fault::Memory(format!("{text}, with {} MB more needed", words.saturating_mul(4).div_ceil(1 << 20)))
-            }
-            fault => fault,
-        })?;
-        Ok(Lease { buffer, returns: self.returns.0.clone() })
+        Ok(Lease { buffer: self.device.allocate(words)?, returns: self.returns.0.clone() })
     }
 
     fn free_the_returned(&mut self) {

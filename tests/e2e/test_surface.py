@@ -29,11 +29,6 @@ def wait_for_sound(screen):
     screen.wait_until(lambda: screen.page.evaluate(lit))
 
 
-def is_attached(client, name):
-    """A reply that holds a list cannot be read in pairs."""
-    return any(word in ("a", "target") for reply in client.ask("/get", name) for word in reply[2:])
-
-
 def strength(signal, frequency):
     times = np.arange(len(signal)) / SAMPLERATE
     return abs(np.sum(signal * np.hanning(len(signal)) * np.exp(-2j * np.pi * frequency * times)))
@@ -215,7 +210,8 @@ def test_every_module_of_every_patch_can_be_reached(screens, client, folder, siz
         client.do("/clear")
         expect(screen.page.locator("#welcome")).to_be_visible()
         assert client.ask("/load", "patch.yaml") == [["/done", "/load"]]
-        unseen = {name for name in client.names() if not is_attached(client, name)}
+        objects = {name: client.get(name) for name in client.names()}
+        unseen = {name for name, keys in objects.items() if not {"a", "target"} & set(keys)}
         expect(screen.page.locator("#welcome")).to_be_hidden()
 
         rail = screen.page.locator("#rail")

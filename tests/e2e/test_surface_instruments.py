@@ -42,12 +42,6 @@ def wait_for_note(screen, client, folder, frequency, within=15):
     screen.wait_until(is_heard)
 
 
-def number(client, name, key):
-    """For an object whose lists keep its reply from being read in pairs."""
-    words = [word for reply in client.ask("/get", name) for word in reply]
-    return words[words.index(key) + 1]
-
-
 def fingers(client):
     """Each string that has a finger down, and its fret."""
     objects = [pairs(reply[2:]) for reply in client.ask("/get", "*")]
@@ -143,10 +137,10 @@ def test_lips_sound_the_note_on_the_pad_and_follow_a_valve(screens, client, fold
 
     # Drawing back lets the valve half up, and a panic lets go of all that is held.
     screen.move(breath, (valve[0], valve[1] - 46))
-    screen.wait_until(lambda: number(client, "horn", "valve1") == pytest.approx(0.5, abs=0.02))
+    screen.wait_until(lambda: client.get("horn")["valve1"] == pytest.approx(0.5, abs=0.02))
     expect(screen.button("Valve 1 of horn")).to_have_attribute("aria-pressed", "mixed")
     screen.page.keyboard.press("Escape")
-    screen.wait_until(lambda: client.names() == ["horn"] and number(client, "horn", "valve1") == 0)
+    screen.wait_until(lambda: client.names() == ["horn"] and client.get("horn")["valve1"] == 0)
 
 
 def test_a_reed_is_blown_harder_higher_up_and_its_slide_lowers_it(screens, client, folder):
@@ -170,7 +164,7 @@ def test_a_reed_is_blown_harder_higher_up_and_its_slide_lowers_it(screens, clien
     screen.wait_until(lambda: peak(listen(client, folder)) < 0.5 * usual)
     screen.up()
     screen.wait_until(lambda: peak(listen(client, folder)) < 1e-4)
-    assert (client.get("cane"), number(client, "pipe", "slide")) == (keys, pytest.approx(0.2, abs=0.002))
+    assert (client.get("cane"), client.get("pipe")["slide"]) == (keys, pytest.approx(0.2, abs=0.002))
 
 
 def test_panels_add_and_edit_tubes_and_frets(screens, client):

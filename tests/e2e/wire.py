@@ -31,6 +31,18 @@ def pairs(arguments):
     return dict(zip(arguments[::2], arguments[1::2], strict=True))
 
 
+def keyed(arguments):
+    """As `pairs`, but a key may be followed by a list of numbers, which goes on where the key is repeated."""
+    values, words = {}, iter(arguments)
+    for word in words:
+        if isinstance(word, str):
+            latest = values.setdefault(word, [])
+            latest.append(next(words))
+        else:
+            latest.append(word)
+    return {key: value if len(value) > 1 else value[0] for key, value in values.items()}
+
+
 class Client:
     """Replies are lists: the address, then the arguments."""
 
@@ -73,9 +85,9 @@ class Client:
         return text
 
     def get(self, name):
-        [[kind, replied_name, *settings]] = self.ask("/get", name)
-        assert (kind, replied_name) == ("/get.reply", name)
-        return pairs(settings)
+        replies = self.ask("/get", name)
+        assert {tuple(reply[:2]) for reply in replies} == {("/get.reply", name)}
+        return keyed(word for reply in replies for word in reply[2:])
 
     def names(self):
         return [reply[3] for reply in self.ask("/list") if reply[1] > 0]

@@ -115,7 +115,12 @@ impl Device for Cuda {
 
     fn allocate(&mut self, words: usize) -> Result<Buffer, Fault> {
         self.attempt(|cuda| {
-            let span = cuda.context.allocate(words)?;
+            let span = cuda.context.allocate(words).map_err(|fault| match fault {
+                Fault::Memory(text) => {
+                    Fault::Memory(format!("{text}, with {} MB more needed", words.saturating_mul(4).div_ceil(1 << 20)))
+                }
+                fault => fault,
+            })?;
             cuda.context.clear(span).and_then(|()| cuda.context.wait(cuda.patience)).map_err(fatal)?;
             Ok(cuda.memory.insert(span))
         })

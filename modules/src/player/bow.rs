@@ -5,7 +5,7 @@ use thrum_protocol::{Error, Key, Params, Schema, Setting};
 use super::hair::{Bow, Jointed, KNEE, SLIDING, STICKING};
 use super::{Implement, PlayerType, SAVED, SUITED, TARGET, Target, WAITS, X, Y, Z, settings};
 use crate::line::figure;
-use crate::rider::{Rider, Role};
+use crate::rider::Role;
 use crate::{Design, Excitation, Point};
 
 pub(crate) static TYPE: PlayerType = PlayerType {
@@ -67,6 +67,7 @@ const HEFT: f64 = 0.05;
 /// The damping ratios of a hand that lets it bounce, and of one that does not.
 const LOOSE: f64 = 0.01;
 const FIRM: f64 = 0.7;
+
 /// How a module is bowed unless told.
 #[derive(Clone, Copy, Debug)]
 pub struct Bowing {
@@ -104,7 +105,7 @@ fn derived(params: &Params, Target { design, .. }: Target<'_>) -> Result<Vec<Set
 
 fn build(_params: &Params, design: &dyn Design) -> Implement {
     match design.cord().filter(|cord| cord.planes > 1) {
-        Some(_) => Implement::Rider(Box::new(Rider::new(Role::Bow(Bow::new()), Vec::new()))),
+        Some(_) => Implement::rider(Role::Bow(Bow::new()), Vec::new()),
         None => Implement::Tool(Box::new(Jointed::new())),
     }
 }

@@ -10,7 +10,7 @@ use thrum_protocol::{Error, Key, Params, Schema, Setting};
 use super::frets::{behind_fret, equal_places};
 use super::weight::Weight;
 use super::{Implement, PlayerType, SAVED, SUITED, TARGET, Target, Tool, VIBRATO_RATE, Y, Z, settings};
-use crate::rider::{Rider, Role};
+use crate::rider::Role;
 use crate::{Balance, Bidding, Gesture, Joint, Law, Setup, Values};
 
 pub(crate) static TYPE: PlayerType = PlayerType {
@@ -69,7 +69,7 @@ pub(crate) static TYPE: PlayerType = PlayerType {
     layout: &[],
     derived,
     build: |_, design| match design.cord() {
-        Some(_) => Implement::Rider(Box::new(Rider::new(Role::Finger(Finger::default()), Vec::new()))),
+        Some(_) => Implement::rider(Role::Finger(Finger::default()), Vec::new()),
         None => Implement::Tool(Box::<Finger>::default()),
     },
 };

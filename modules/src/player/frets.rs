@@ -4,8 +4,8 @@ use thrum_protocol::{Error, Key, Params, Schema, Setting};
 
 use super::{Implement, PlayerType, Target, settings};
 use crate::Design;
+use crate::rider::Role;
 use crate::rider::frets::{Frets, Kind, Stud};
-use crate::rider::{Rider, Role};
 
 pub(crate) static TYPE: PlayerType = PlayerType {
     schema: Schema {
@@ -148,5 +148,5 @@ fn build(params: &Params, design: &dyn Design) -> Implement {
         }));
     }
     let frets = Frets::new(board, &mut studs);
-    Implement::Rider(Box::new(Rider::new(Role::Frets(frets), studs)))
+    Implement::rider(Role::Frets(frets), studs)
 }

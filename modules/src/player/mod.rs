@@ -13,6 +13,8 @@ pub(crate) mod wind;
 
 use thrum_protocol::{Error, Key, Params, Schema, Setting};
 
+use crate::rider::Role;
+use crate::rider::frets::Stud;
 use crate::{Balance, Design, Gesture, Joint, Law, Rider, Setup, Values};
 
 /// One kind of player. A tool's first three knobs are x, y and z.
@@ -37,6 +39,12 @@ pub struct Target<'a> {
 pub enum Implement {
     Tool(Box<dyn Tool>),
     Rider(Box<Rider>),
+}
+
+impl Implement {
+    fn rider(role: Role, studs: Vec<Stud>) -> Self {
+        Self::Rider(Box::new(Rider::new(role, studs)))
+    }
 }
 
 /// How a player is told to play.
@@ -102,13 +110,13 @@ const TARGET: Key = Key::name("target", "The module that it plays").required();
 const X: Key = place("x", "Where, along the length");
 const Y: Key = place("y", "Where, across the width");
 const Z: Key = place("z", "Where, up the height");
-pub(crate) const SAVED: Key =
+const SAVED: Key =
     Key::switch("saved", "Whether it is saved with the scene; a touch on the web surface is not").default(1.0);
 const WAITS: Key = Key::switch("waits", "Whether it is made or loaded lifted, and waits for a note").default(0.0);
-pub(crate) const VIBRATO_RATE: Key =
+const VIBRATO_RATE: Key =
     Key::number("vibrato_rate", "Hz", "How fast the vibrato is").range(0.0, 100.0).useful(3.0, 9.0).default(5.5);
-pub(crate) const SUITED: &str = "what suits the target";
+const SUITED: &str = "what suits the target";
 
-pub(crate) fn settings(pairs: impl IntoIterator<Item = (&'static str, f64)>) -> Vec<Setting> {
+fn settings(pairs: impl IntoIterator<Item = (&'static str, f64)>) -> Vec<Setting> {
     pairs.into_iter().map(|(key, value)| Setting::new(key, value)).collect()
 }

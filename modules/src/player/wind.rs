@@ -6,8 +6,8 @@ use thrum_protocol::{Error, Key, Params, Schema, Setting};
 
 use super::{Implement, PlayerType, SAVED, SUITED, Target, VIBRATO_RATE, WAITS, settings};
 use crate::TubeDesign;
+use crate::rider::Role;
 use crate::rider::mouth::{Mouth, embouchure};
-use crate::rider::{Rider, Role};
 
 const KNOBS: &[&str] = &[
     "pressure",
@@ -122,7 +122,7 @@ pub(crate) static REED: PlayerType = PlayerType {
 };
 
 fn build(side: f64) -> Implement {
-    Implement::Rider(Box::new(Rider::new(Role::Mouth(Mouth::new(side)), Vec::new())))
+    Implement::rider(Role::Mouth(Mouth::new(side)), Vec::new())
 }
 
 fn tube<'a>(target: Target<'a>) -> Result<&'a TubeDesign, Error> {

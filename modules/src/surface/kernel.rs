@@ -11,7 +11,7 @@ use std::ops::Range;
 use fearless_simd::{Level, SimdFloatElement, dispatch, prelude::*};
 
 use super::layout::{Layout, MARGIN};
-use crate::simd::Real;
+use crate::simd::{Real, load};
 
 /// The scheme solved for v′. The stored force is divided by 1 + σ₀k, as these are.
 #[derive(Clone, Copy, Default)]
@@ -350,7 +350,7 @@ impl<'a, S: Simd, R: Real> Kernel<'a, S, R> {
 
     #[inline(always)]
     fn load(&self, row: &[R], at: usize) -> Vector<S, R> {
-        Vector::<S, R>::from_slice(self.simd, &row[at..][..Self::WIDTH])
+        load(self.simd, row, at)
     }
 }
 

@@ -99,13 +99,11 @@ impl TubeDesign {
             self.admittance(frequency, valves, slide)
                 + Complex64::new(0.0, TAU * frequency * volume / self.posture.air.bulk)
         };
+        let reach = self.reach.min(0.6 * wavelength);
+        let steps = (reach / wavelength / WAVELENGTHS).ceil();
         let mut best: Option<(f64, usize, f64, f64)> = None;
         for valves in 0..1usize << count.min(VALVES_TRIED) {
             let tubing = self.added_by(valves) / wavelength;
-            let (reach, steps) = (
-                self.reach.min(0.6 * wavelength),
-                (self.reach.min(0.6 * wavelength) / wavelength / WAVELENGTHS).ceil(),
-            );
             let slid = peaks(0..=steps as i32, |step| admittance(frequency, valves, reach * step / steps.max(1.0)));
             let slid = slid.into_iter().map(|(step, _)| (reach * step / steps, 0.0));
             let lipped = [0.0, self.reach].into_iter().flat_map(|slide| {

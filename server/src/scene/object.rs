@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use thrum_modules::{ConnectionType, Design, Gesture, Immersion, Knobs, PlayerType, Point, Rate, RoomDesign};
+use thrum_modules::{
+    ConnectionType, CordDesign, Design, Gesture, Immersion, Knobs, PlayerType, Point, Rate, RoomDesign, TubeDesign,
+};
 use thrum_protocol::{Class, Command, Kind, Params, Setting, Value};
 
 use super::sounds::Signal;
@@ -12,6 +14,10 @@ use crate::engine::{Feed, Link, Member, Pickup, Player, Wire};
 const JOINT_BYTES: usize = 600;
 /// Likewise for the frets under one string.
 const NECK_BYTES: usize = 300_000;
+
+/// The types of player that blow a tube, and those that sound for as long as they are down.
+pub(super) const MOUTHS: &[&str] = &["lips", "reed"];
+pub(super) const SUSTAINED: &[&str] = &["bow", "lips", "reed"];
 
 pub(super) enum Body {
     Module(Box<dyn Design>),
@@ -55,13 +61,12 @@ impl Object {
         self.class() == Class::Midi && self.params.given("controller")
     }
 
-    /// Whether it sounds for as long as it is down.
     pub(super) fn is_sustained(&self) -> bool {
-        self.kind() == "bow" || self.is_mouth()
+        SUSTAINED.contains(&self.kind())
     }
 
     pub(super) fn is_mouth(&self) -> bool {
-        matches!(self.kind(), "lips" | "reed")
+        MOUTHS.contains(&self.kind())
     }
 
     pub(super) fn is_neck(&self) -> bool {
@@ -74,6 +79,19 @@ impl Object {
 
     pub(super) fn air(&self) -> Option<&RoomDesign> {
         self.design()?.air()
+    }
+
+    pub(super) fn tube(&self) -> Option<&TubeDesign> {
+        self.design()?.tube()
+    }
+
+    pub(super) fn cord(&self) -> Option<CordDesign> {
+        self.design()?.cord()
+    }
+
+    /// How a note plays it. A player is struck.
+    pub(super) fn natural_gesture(&self) -> Gesture {
+        self.design().map_or(Gesture::Strike, Design::natural_gesture)
     }
 
     pub(super) fn immersion(&self) -> Option<&Arc<Immersion>> {

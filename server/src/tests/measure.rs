@@ -54,6 +54,11 @@ pub(super) fn partial(signal: &[f64], samplerate: f64, near: f64) -> Partial {
     Partial { frequency: (coarse + step.im / TAU) * samplerate, decay: -step.re * samplerate }
 }
 
+/// The first sample that is not silent.
+pub(super) fn onset(signal: &[f64]) -> usize {
+    signal.iter().position(|&sample| sample != 0.0).unwrap()
+}
+
 /// The amplitude of what is at just this frequency.
 pub(super) fn amplitude_at(signal: &[f64], samplerate: f64, frequency: f64) -> f64 {
     let weights = || (0..signal.len()).map(|index| window(index, signal.len()));

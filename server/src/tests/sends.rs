@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use super::measure::{above, decibels, partial, peak, rms};
+use super::measure::{above, decibels, onset, partial, peak, rms};
 use super::{RATE, during, render, render_raw, score};
 
 /// A tone, sent to a loose kilogram with one newton at full scale. Returns the tone as a share of full
@@ -18,10 +18,6 @@ fn sent(pitch: f64, keys: &str, more: &[(f64, &str)]) -> [Vec<f64>; 2] {
     // An output is the mean of two steps, so its difference is the mean force over two samples.
     let force = std::iter::once(sound[1][0]).chain(sound[1].windows(2).map(|pair| pair[1] - pair[0]));
     [sound[0].iter().map(|velocity| velocity / 10.0).collect(), force.map(|change| change * RATE).collect()]
-}
-
-fn onset(signal: &[f64]) -> usize {
-    signal.iter().position(|&sample| sample != 0.0).unwrap()
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Fingers, frets, notes on a neck, and strums.
 
-use super::measure::{above, amplitude_at, cents, decibels, partial, peak, rms};
+use super::measure::{above, amplitude_at, cents, decibels, onset, partial, peak, rms};
 use super::realtime::Live;
 use super::{RATE, during, refusal, render, render_raw, score, transposed};
 
@@ -17,10 +17,6 @@ outputs:
 
 fn error(signal: &[f64], [from, to]: [f64; 2], pitch: f64) -> f64 {
     cents(partial(during(signal, from, to), RATE, pitch).frequency, pitch).abs()
-}
-
-fn onset(signal: &[f64]) -> f64 {
-    signal.iter().position(|&sample| sample != 0.0).unwrap() as f64 / RATE
 }
 
 #[test]
@@ -119,9 +115,8 @@ fn a_note_on_a_neck_takes_the_lowest_fret_that_is_free() {
 fn a_strum_plays_its_strings_in_turn_under_a_chord() {
     let strum = |line: &str| render_raw(&(NECK.to_owned() + &score(&[(0.0, line)])), 0.5);
     let (down, up) = (strum("strum: neck, seconds: 0.1"), strum("strum: 'low,high', seconds: 0.2, direction: up"));
-    assert!(
-        (onset(&down[1]) - onset(&down[0]) - 0.1).abs() < 1e-4 && (onset(&up[0]) - onset(&up[1]) - 0.2).abs() < 1e-4
-    );
+    let gap = |first: &[f64], second: &[f64]| (onset(second) as f64 - onset(first) as f64) / RATE;
+    assert!((gap(&down[0], &down[1]) - 0.1).abs() < 1e-4 && (gap(&up[1], &up[0]) - 0.2).abs() < 1e-4);
     let chord = strum("strum: neck, frets: [-1, 3]");
     assert!(peak(&chord[0]) == 0.0 && error(&chord[1], [0.1, 0.5], transposed(165.0, 3)) < 15.0);
 }

@@ -7,7 +7,7 @@ import { make, refiller, setText } from "../ui/dom.js";
 import { hueOf, icon } from "../ui/icons.js";
 import { table } from "../ui/table.js";
 import { memberRows } from "./members.js";
-import { applies, narrowed, shapeAt, suits } from "./relevance.js";
+import { applies, namesSuiting, narrowed, shapeAt } from "./relevance.js";
 import { targetChips } from "./targets.js";
 
 /** @import { Desk } from "../core/desk.js" */
@@ -103,7 +103,7 @@ function keyRow(desk, current, label, key) {
   };
   const set = (/** @type {Value} */ value) => (value === "" ? release() : desk.send(["/set", name, label, value]));
   const glide = (/** @type {number} */ value) => desk.glide(name, { [label]: inside(value) });
-  const names = () => desk.scene.modules().flatMap((module) => (suits(type, module) ? module.name : []));
+  const names = () => namesSuiting(desk.scene, type);
   const columns = COLUMNS[`${type} ${label}`];
   const control = columns ? table(label, key, columns, set) : controlFor(label, key, { set, glide, names });
   const undo = make("button.plain", { ariaLabel: `Reset ${label}`, onclick: release }, icon("reset"));

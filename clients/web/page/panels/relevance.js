@@ -40,6 +40,14 @@ export function suits(type, module) {
 }
 
 /**
+ * The names of the modules that a type suits.
+ * @param {Scene} scene
+ * @param {string} type
+ */
+export const namesSuiting = (scene, type) =>
+  scene.modules().flatMap((module) => (suits(type, module) ? module.name : []));
+
+/**
  * @param {Scene} scene
  * @param {SceneObject} object
  * @param {string} label

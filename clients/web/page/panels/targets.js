@@ -2,7 +2,7 @@
 
 import { modulesOf } from "../core/scene.js";
 import { make, refiller, setPressed } from "../ui/dom.js";
-import { suits } from "./relevance.js";
+import { namesSuiting } from "./relevance.js";
 
 /** @import { Desk } from "../core/desk.js" */
 /** @import { SceneObject } from "../core/types.js" */
@@ -28,7 +28,7 @@ export function targetChips(desk, current) {
     desk.glide(current().name, { target: names.join(",") });
   };
   const show = () => {
-    const names = desk.scene.modules().flatMap((module) => (suits(current().type, module) ? module.name : []));
+    const names = namesSuiting(desk.scene, current().type);
     const chip = (/** @type {string} */ name) =>
       make("button.chip", { ariaLabel: `Under ${name}`, onclick: () => toggle(name) }, name);
     refill(names, () => names.map(chip));

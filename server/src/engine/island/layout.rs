@@ -5,7 +5,7 @@ use std::ops::Range;
 use thrum_modules::{Body, Rate};
 
 use super::RIDER_COST;
-use crate::engine::Id;
+use crate::engine::{Id, Member};
 
 /// A part's place in its island.
 #[derive(Clone, Copy, Debug)]
@@ -59,6 +59,12 @@ pub(super) struct Seat {
 }
 
 impl Seat {
+    /// Whether its member has riders or is not linear, so that each step must be concluded.
+    #[inline(always)]
+    pub(super) fn is_unruly(&self, member: &Member) -> bool {
+        !self.riders.is_empty() || !member.is_linear
+    }
+
     /// About how many nanoseconds a step of its member takes.
     pub(super) fn cost_of(&self, body: &Body) -> f64 {
         body.cost() + RIDER_COST * self.riders.len() as f64

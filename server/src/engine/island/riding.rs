@@ -12,7 +12,7 @@ impl Section<'_> {
 
     #[inline(always)]
     pub(super) fn is_unruly(&self, member: usize) -> bool {
-        self.is_ridden(member) || !self.members[member].is_linear
+        self.seats[member].is_unruly(&self.members[member])
     }
 
     /// Comes before its step.

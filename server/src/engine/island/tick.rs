@@ -74,7 +74,7 @@ impl Island {
         self.handled.clear();
         let solids = self.layout.local()[0].end;
         for (index, (member, seat)) in self.members.iter().zip(&self.seats).enumerate().take(solids) {
-            let is_unruly = !member.is_linear || !seat.riders.is_empty();
+            let is_unruly = seat.is_unruly(member);
             if is_unruly || !member.blows.is_empty() || !seat.feeds.is_empty() || member.is_damped(span.start, end) {
                 self.handled.push(index);
             }

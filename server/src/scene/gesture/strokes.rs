@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use rand_pcg::Pcg32;
 use rand_pcg::rand_core::Rng;
-use thrum_modules::{Design, Gesture, Outline, Point};
+use thrum_modules::{Gesture, Outline, Point};
 use thrum_protocol::Params;
 
 use super::curve::{Curve, Integral};
@@ -122,7 +122,7 @@ impl Strokes {
 
         let object = model.object(modules.get((pick * modules.len() as f64) as usize)?)?;
         let (own, sounding) = (object.design(), model.sounding(object).design()?);
-        let gesture = course.action.unwrap_or_else(|| own.map_or(Gesture::Strike, Design::natural_gesture));
+        let gesture = course.action.unwrap_or_else(|| object.natural_gesture());
         let [force, mut duration] =
             [&course.force, &course.duration].map(|curve| own.and(curve.as_ref()).map(|curve| curve.at(share)));
         if let Some(design) = own.filter(|_| course.spread > 0.0) {

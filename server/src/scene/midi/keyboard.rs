@@ -4,7 +4,7 @@ use thrum_protocol::{Command, Error, Setting, midi_to_hz};
 
 use super::mapping::aim;
 use crate::scene::model::Model;
-use crate::scene::object::Object;
+use crate::scene::object::{Object, SUSTAINED};
 
 const CHANNELS: usize = 16;
 
@@ -213,7 +213,7 @@ impl Voice {
     fn stop(&mut self, damping: Option<f64>, answer: &mut Answer<'_>) {
         let Some(object) = answer.model.object(&self.module) else { return };
         let (model, sounding) = (answer.model, answer.model.sounding(object));
-        let is_sustained = |name: &str| !model.players_on(name, &["bow", "lips", "reed"]).is_empty();
+        let is_sustained = |name: &str| !model.players_on(name, SUSTAINED).is_empty();
         if model.is_fingered(object) && is_sustained(&sounding.name) || object.is_neck() && damping.is_some() {
             // Only the scene knows which string or which player has it.
             let settings =

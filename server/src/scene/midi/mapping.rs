@@ -3,7 +3,7 @@
 use thrum_protocol::{Class, Error, Key, Params, Setting, did_you_mean, quote};
 
 use crate::scene::model::Model;
-use crate::scene::object::{Object, point_keys, targets};
+use crate::scene::object::{Object, SUSTAINED, point_keys, targets};
 use crate::scene::resolve::{Step, about};
 use crate::scene::vocabulary::DAMP_SECONDS;
 
@@ -51,7 +51,7 @@ impl Model {
                 bows.push(&*target.name);
             } else if self.is_fingered(target) {
                 let modules = target.targets().chain(target.design().map(|_| &*target.name));
-                let players = modules.flat_map(|module| self.players_on(module, &["bow", "lips", "reed"]));
+                let players = modules.flat_map(|module| self.players_on(module, SUSTAINED));
                 bows.extend(players.map(|player| &*player.name));
             }
         }

@@ -6,18 +6,17 @@ use thrum_modules::Fingering;
 use thrum_protocol::{Error, Params, Setting};
 
 use crate::scene::model::Model;
-use crate::scene::object::Object;
+use crate::scene::object::{MOUTHS, Object};
 use crate::scene::resolve::{Pace, Step, about, changed};
 
 impl Model {
     /// `object` is the tube, or what blows it.
     pub(super) fn blown_note(&self, object: &Arc<Object>, params: &Params) -> Result<Vec<Step>, Error> {
         let tube = if object.is_mouth() { self.sounding(object) } else { object };
-        let mouth =
-            object.is_mouth().then_some(object).or(self.players_on(&tube.name, &["lips", "reed"]).first().copied());
+        let mouth = object.is_mouth().then_some(object).or(self.players_on(&tube.name, MOUTHS).first().copied());
         let mut steps = Vec::new();
         let wanted = params.optional("pitch").filter(|_| params.number("amp") != 0.0 || mouth.is_none());
-        if let Some((pitch, design)) = wanted.zip(tube.design().and_then(|design| design.tube())) {
+        if let Some((pitch, design)) = wanted.zip(tube.tube()) {
             let fingering = design.fingering_for(pitch, mouth.map(|mouth| mouth.kind()));
             let Fingering { valves, slide } = fingering.map_err(|error| about(error, &tube.params, &tube.name))?;
             let keys = design.valves().zip(valves).chain([("slide", (slide * 1e4).round() / 1e4)]);

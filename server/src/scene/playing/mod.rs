@@ -6,13 +6,13 @@ mod strum;
 
 use std::sync::Arc;
 
-use thrum_modules::{Design, Gesture, Target};
+use thrum_modules::{Gesture, Target};
 use thrum_protocol::{Class, Error, Params, Schema, Setting};
 
 pub(super) use self::stopped::Occupant;
 pub(super) use self::strum::STRUM;
 use super::model::Model;
-use super::object::{Body, Object, point_keys};
+use super::object::{Body, MOUTHS, Object, point_keys};
 use super::resolve::{Pace, Step, about, changed, check_point};
 use super::vocabulary::{DAMP_SECONDS, NOTE, check_strength};
 use crate::engine::Stroke;
@@ -78,7 +78,7 @@ impl Model {
         let picked = self.pick(name)?;
         let strings = picked.iter().filter(|object| object.is_neck()).flat_map(|neck| neck.targets());
         let bows = strings.flat_map(|string| self.players_on(string, &["bow"]));
-        let mouths = picked.iter().flat_map(|object| self.players_on(&object.name, &["lips", "reed"]));
+        let mouths = picked.iter().flat_map(|object| self.players_on(&object.name, MOUTHS));
         let damped = self.pick_modules(name)?.into_iter().chain(bows).chain(mouths);
         Ok(damped.map(|object| Step::Damp { name: object.name.clone(), after: 0.0, seconds }).collect())
     }
@@ -94,7 +94,7 @@ impl Model {
                 steps.push(changed(object.clone(), set, Pace::Note));
             }
             let sounding = self.sounding(&object);
-            if sounding.design().is_some_and(|design| design.tube().is_some()) {
+            if sounding.tube().is_some() {
                 steps.extend(self.blown_note(&object, &params)?);
             } else if self.is_stopped(&object) {
                 steps.extend(self.stopped_note(&object, &params)?);
@@ -113,12 +113,12 @@ impl Model {
 
     /// Whether a note on this object is found with fingers or valves, and then sounded by whatever plays it.
     pub(super) fn is_fingered(&self, object: &Object) -> bool {
-        self.is_stopped(object) || self.sounding(object).design().is_some_and(|design| design.tube().is_some())
+        self.is_stopped(object) || self.sounding(object).tube().is_some()
     }
 
     /// Plays a note that is in tune, and ends it.
     fn sound(&self, object: &Object, params: &Params) -> Result<Vec<Step>, Error> {
-        let blow = self.blow(object, object.design().map_or(Gesture::Strike, Design::natural_gesture), params)?;
+        let blow = self.blow(object, object.natural_gesture(), params)?;
         let release = |after| Step::Damp { name: object.name.clone(), after, seconds: DAMP_SECONDS };
         // With no amp, a note is a note-off to a bow.
         let lifted = (object.design().is_none() && params.number("amp") == 0.0).then_some(0.0);

@@ -50,7 +50,7 @@ impl Model {
     pub(in crate::scene) fn is_stopped(&self, object: &Object) -> bool {
         let string = self.sounding(object);
         let has_finger = || !self.players_on(&string.name, &["finger"]).is_empty();
-        object.is_neck() || string.design().is_some_and(|design| design.cord().is_some()) && has_finger()
+        object.is_neck() || string.cord().is_some() && has_finger()
     }
 
     pub(super) fn stopped_note(&self, object: &Arc<Object>, params: &Params) -> Result<Vec<Step>, Error> {
@@ -170,7 +170,7 @@ impl Model {
     }
 
     fn stop<'a>(&'a self, named: &Object, string: &'a Object, pitch: f64) -> Result<Stop<'a>, Error> {
-        let cord = string.design().and_then(|design| design.cord()).ok_or_else(|| Error::new("its ends are free"))?;
+        let cord = string.cord().ok_or_else(|| Error::new("its ends are free"))?;
         let (fingers, frets) = (self.players_on(&string.name, &["finger"]), self.frets_under(&string.name));
         let finger = fingers.iter().find(|finger| finger.serial == named.serial).or(fingers.first()).copied();
         let (x, setting) = if frets.is_empty() {

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use thrum_modules::{Design, Gesture};
 use thrum_protocol::{Command, Error, Key, Params, Schema, Setting, quote};
 
 use super::stopped::FINGER_TIME;
@@ -63,7 +62,7 @@ impl Model {
             params.number("seconds") / (strings.len().max(2) - 1) as f64,
         );
         for (place, string) in strings.into_iter().enumerate() {
-            let blow = self.blow(string, string.design().map_or(Gesture::Strike, Design::natural_gesture), &params)?;
+            let blow = self.blow(string, string.natural_gesture(), &params)?;
             steps.extend(blow.map(|blow| Step::Later(first + gap * place as f64, Box::new(blow))));
         }
         Ok(steps)
