@@ -9,8 +9,8 @@ use crate::line::Line;
 use crate::mass::Mass;
 use crate::{Actor, Room, Setup, Sheet, Site};
 
-/// So many strings stay in the first-level cache between the two passes of a step.
-const TILE: usize = 16;
+/// So many strings and beads stay in the first-level cache between the two passes of a step.
+const TILE: usize = 32;
 
 /// An actor, and which of its island's ports are its own.
 pub struct Body {
@@ -76,23 +76,27 @@ impl Body {
     }
 }
 
+/// A body's ports, counted from `first`. A loop over them needs no bounds checks in a list of so many.
+#[inline(always)]
+fn own(ports: &Range<usize>, first: usize, count: usize) -> Range<usize> {
+    ports.start - first..count.min(ports.end - first)
+}
+
 #[inline(always)]
 fn step_all<S: Simd>(simd: S, bodies: &mut [Body], first: usize, sites: &[Site], advances: &mut [f64]) {
     let advances = &mut advances[..sites.len()];
     for Body { actor, ports } in &mut *bodies {
-        let ports = ports.start - first..ports.end - first;
-        let (sites, advances) = (&sites[ports.clone()], &mut advances[ports]);
+        let ports = own(ports, first, sites.len());
         match actor {
-            Form::String(line) => line.begin_step(simd, sites, advances),
-            Form::Mass(mass) => mass.step(sites, advances),
-            Form::Other(actor) => actor.step(sites, advances),
+            Form::String(line) => line.begin_step(simd, ports, sites, advances),
+            Form::Mass(mass) => mass.step(&[], &mut advances[ports]),
+            Form::Other(actor) => actor.step(&sites[ports.clone()], &mut advances[ports]),
         }
     }
     // A pass of its own, so that no string waits for its own stores before the next can start.
     for Body { actor, ports } in bodies {
         if let Form::String(line) = actor {
-            let ports = ports.start - first..ports.end - first;
-            line.end_step(simd, &sites[ports.clone()], &mut advances[ports]);
+            line.end_step(simd, own(ports, first, sites.len()), sites, advances);
         }
     }
 }
@@ -103,12 +107,11 @@ fn push_all<S: Simd>(simd: S, bodies: &mut [Body], sites: &[Site], forces: &[f64
     let forces = &forces[..sites.len()];
     // Backwards, to start on what is still in the cache and end on what the next step starts with.
     for Body { actor, ports } in bodies.iter_mut().rev() {
-        let ports = ports.start - first..ports.end - first;
-        let (sites, forces) = (&sites[ports.clone()], &forces[ports]);
+        let ports = own(ports, first, sites.len());
         match actor {
-            Form::String(line) => line.push_simply(simd, sites, forces),
-            Form::Mass(mass) => mass.push(sites, forces),
-            Form::Other(actor) => actor.push(sites, forces),
+            Form::String(line) => line.push_simply(simd, ports, sites, forces),
+            Form::Mass(mass) => mass.push(&[], &forces[ports]),
+            Form::Other(actor) => actor.push(&sites[ports.clone()], &forces[ports]),
         }
     }
 }

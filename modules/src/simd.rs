@@ -2,7 +2,7 @@
 //! runs at any width and either precision.
 
 use aligned_vec::{ABox, AVec, ConstAlign};
-use fearless_simd::{Level, SimdFloatElement, f32x4, f32x8, f64x4, f64x8, prelude::*, u64x8};
+use fearless_simd::{Level, SimdFloatElement, dispatch, f32x4, f32x8, f64x4, f64x8, prelude::*, u64x8};
 
 /// The best instruction set that this processor has. `THRUM_SIMD` can name a lesser one.
 pub(crate) fn level() -> Level {
@@ -126,6 +126,14 @@ impl<S: Simd> Arithmetic for Within<S> {
     }
 }
 
+/// The lanes in a vector of this precision.
+pub(crate) fn width<R: Real>(level: Level) -> usize {
+    fn lanes<S: Simd, R: Real>(_simd: S) -> usize {
+        R::Native::<S>::LEN
+    }
+    dispatch!(level, simd => lanes::<_, R>(simd))
+}
+
 /// The most lanes in any vector.
 pub(crate) const WIDEST: usize = 16;
 
@@ -150,6 +158,24 @@ pub(crate) fn load<S: Simd, R: Real>(simd: S, row: &[R], at: usize) -> R::Native
 pub(crate) fn eight<S: Simd, R: Real>(simd: S, row: &[R]) -> R::Eight<S> {
     R::Eight::<S>::from_slice(simd, &row[..8])
 }
+
+/// Runs a loop over rows of so many vectors, with a copy of it for each short length. Starting and ending a loop of unknown length
+/// takes up to a tenth of such a row's time. Each copy takes long to compile, so only f32 has them.
+macro_rules! unrolled_for {
+    ($vector:ty, $count:expr, |$vectors:ident| $rows:expr) => {
+        unrolled_for!($vector, $count, $vectors, $rows, 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16)
+    };
+    ($vector:ty, $count:expr, $vectors:ident, $rows:expr, $($known:literal)*) => {
+        match $count {
+            $($known if const { size_of::<$vector>() == 4 * <$vector>::LEN && ($known <= 8 || <$vector>::LEN == 8) } => {
+                let $vectors = $known;
+                $rows
+            })*
+            $vectors => $rows,
+        }
+    };
+}
+pub(crate) use unrolled_for;
 
 /// The dot product over the length of the shorter, in whole vectors.
 #[inline(always)]
@@ -201,7 +227,7 @@ mod tests {
             for step in 0..2000 {
                 let base = 1e-14 * 1.0173f64.powi(step);
                 let exponents = [0.0, 0.15, 0.25, 0.5, 0.77, 1.0, 1.5, 2.0];
-                let got = fearless_simd::dispatch!(level, simd =>
+                let got = dispatch!(level, simd =>
                     *power(simd, f64x8::splat(simd, base), f64x8::load_array(simd, exponents)));
                 for (got, exponent) in got.iter().zip(exponents) {
                     assert!((got / base.powf(exponent) - 1.0).abs() < 1e-5, "{base}^{exponent} gave {got}");

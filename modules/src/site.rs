@@ -130,8 +130,7 @@ impl Site {
         // SAFETY: no slot is past `reach`, which is inside the field.
         let [a, b, c, d] = [0, 1, 2, 3].map(|i| unsafe { *field.get_unchecked(usize::from(self.slots[i])) });
         let weights = self.weights.map(R::from);
-        let sum = arithmetic.mul_add(b, weights[1], a * weights[0]);
-        arithmetic.mul_add(d, weights[3], arithmetic.mul_add(c, weights[2], sum))
+        arithmetic.mul_add(b, weights[1], a * weights[0]) + arithmetic.mul_add(d, weights[3], c * weights[2])
     }
 
     /// Adds to each node its amount times its weight.

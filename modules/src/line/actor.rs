@@ -1,6 +1,7 @@
 //! A string or bar as the engine sees it.
 
 use std::f64::consts::TAU;
+use std::ops::Range;
 
 use fearless_simd::{Simd, dispatch};
 
@@ -10,7 +11,7 @@ use super::motion::{Motion, remove_drift};
 use super::strung::Strung;
 use super::{Grid, Kind, LineDesign, Shape, Touch};
 use crate::actor::STRAY;
-use crate::simd::{Aligned, Arithmetic, Plain, Real, WIDEST, Within, zeros};
+use crate::simd::{Aligned, Arithmetic, Plain, Real, WIDEST, Within, width, zeros};
 use crate::{Actor, Excitation, Gesture, Loads, Point, Quantity, Setup, Site, Values};
 
 pub(crate) struct Line<R> {
@@ -53,8 +54,7 @@ impl<R: Real> Line<R> {
     pub(super) fn new(design: &LineDesign, room: usize) -> Self {
         let &LineDesign { kind, shape, grid, setup, .. } = design;
         let fused = grid.sharpening == 0.0 && !grid.is_loose();
-        let lanes =
-            Lanes::new(grid.cells, if fused { dispatch!(setup.simd, simd => kernel::width::<_, R>(simd)) } else { 1 });
+        let lanes = Lanes::new(grid.cells, if fused { width::<R>(setup.simd) } else { 1 });
         let mut line = Self {
             state: zeros(Self::state_len(room)),
             lanes,
@@ -191,53 +191,53 @@ impl<R: Real> Line<R> {
         self.lanes.width() > 1 && !self.more.setup.metered
     }
 
-    /// The first half of [`Actor::step`] with the fused kernel.
+    /// The first half of [`Actor::step`] with the fused kernel, for these places in both lists.
     #[inline(always)]
-    pub(crate) fn begin_step<S: Simd>(&mut self, simd: S, sites: &[Site], advances: &mut [f64]) {
+    pub(crate) fn begin_step<S: Simd>(&mut self, simd: S, ports: Range<usize>, sites: &[Site], advances: &mut [f64]) {
         let (increments, rises) = self.state.split_at_mut(self.lanes.len());
-        read_before(Within(simd), increments, sites, advances);
+        read_before(Within(simd), increments, ports, sites, advances);
         self.fused.sweep(simd, increments, rises);
     }
 
     /// The second half, which has to wait for the first one's results.
     #[inline(always)]
-    pub(crate) fn end_step<S: Simd>(&mut self, simd: S, sites: &[Site], advances: &mut [f64]) {
+    pub(crate) fn end_step<S: Simd>(&mut self, simd: S, ports: Range<usize>, sites: &[Site], advances: &mut [f64]) {
         let (increments, rises) = self.state.split_at_mut(self.lanes.len());
         self.fused.hold_ends(increments, rises);
-        read_after(Within(simd), increments, sites, advances);
+        read_after(Within(simd), increments, ports, sites, advances);
     }
 
     /// [`Actor::push`] where every node that moves has the same mass.
     #[inline(always)]
-    pub(crate) fn push_simply<S: Simd>(&mut self, simd: S, sites: &[Site], forces: &[f64]) {
+    pub(crate) fn push_simply<S: Simd>(&mut self, simd: S, ports: Range<usize>, sites: &[Site], forces: &[f64]) {
         let (give, increments) = (self.give, &mut *self.state);
-        for (site, &force) in sites.iter().zip(forces) {
-            site.add(Within(simd), increments, [give * R::of(force); 4]);
+        for port in ports {
+            sites[port].add(Within(simd), increments, [give * R::of(forces[port]); 4]);
         }
     }
 
     #[inline(always)]
     fn step_plainly(&mut self, sites: &[Site], advances: &mut [f64]) {
         let ((increments, rises), band) = (self.state.split_at_mut(self.lanes.len()), &mut self.more.motion.band);
-        read_before(Plain, increments, sites, advances);
+        read_before(Plain, increments, 0..sites.len(), sites, advances);
         self.more.origin += increments[0].into();
         kernel::step_plain(&self.more.grid, increments, rises, [&mut band.moments, &mut band.shears]);
-        read_after(Plain, increments, sites, advances);
+        read_after(Plain, increments, 0..sites.len(), sites, advances);
     }
 }
 
 /// A port advances by the mean of its increments before and after a step.
 #[inline(always)]
-fn read_before<R: Real>(arithmetic: impl Arithmetic, increments: &[R], sites: &[Site], advances: &mut [f64]) {
-    for (site, advance) in sites.iter().zip(advances) {
-        *advance = site.read(arithmetic, increments).into();
+fn read_before<R: Real>(with: impl Arithmetic, field: &[R], ports: Range<usize>, sites: &[Site], advances: &mut [f64]) {
+    for port in ports {
+        advances[port] = sites[port].read(with, field).into();
     }
 }
 
 #[inline(always)]
-fn read_after<R: Real>(arithmetic: impl Arithmetic, increments: &[R], sites: &[Site], advances: &mut [f64]) {
-    for (site, advance) in sites.iter().zip(advances) {
-        *advance = 0.5 * (*advance + site.read(arithmetic, increments).into());
+fn read_after<R: Real>(with: impl Arithmetic, field: &[R], ports: Range<usize>, sites: &[Site], advances: &mut [f64]) {
+    for port in ports {
+        advances[port] = 0.5 * (advances[port] + sites[port].read(with, field).into());
     }
 }
 
@@ -261,8 +261,8 @@ impl<R: Real> Actor for Line<R> {
         }
         if self.lanes.width() > 1 {
             dispatch!(self.more.setup.simd, simd => {
-                self.begin_step(simd, sites, advances);
-                self.end_step(simd, sites, advances);
+                self.begin_step(simd, 0..sites.len(), sites, advances);
+                self.end_step(simd, 0..sites.len(), sites, advances);
             });
         } else {
             dispatch!(self.more.setup.simd, _ => self.step_plainly(sites, advances));

@@ -38,7 +38,7 @@ impl<R: Real> Fused<R> {
     /// them still.
     #[inline(always)]
     pub(super) fn hold_ends(&self, increments: &mut [R], rises: &[R]) {
-        let [second, last_but_one, last, beyond] = self.edges.map(usize::from);
+        let ([second, last_but_one, last, beyond], rises) = (self.edges.map(usize::from), &rises[..increments.len()]);
         increments[second] -= self.hinge * rises[0];
         increments[last_but_one] += self.hinge * rises[last_but_one];
         (increments[0], increments[last], increments[beyond]) = Default::default();
@@ -81,7 +81,7 @@ impl<R: Real> Fused<R> {
         let last_pull = last_bend.mul_add(bending, last_rise.mul_add(tension, last_change * friction));
         let last_shear = (-bending).mul_add(bend.shift_elements_left::<1>(zero), last_pull);
         let mut pull = bend.mul_add(bending, rise.mul_add(tension, change * friction));
-        let mut shear_behind = last_shear.shift_elements_right::<1>(zero);
+        let mut shear_behind = (-bending).mul_add(bend, last_pull.shift_elements_right::<1>(zero));
         rise.store_slice(&mut rises[..width]);
         last_rise.store_slice(&mut rises[last..][..width]);
 
@@ -108,12 +108,6 @@ impl<R: Real> Fused<R> {
 fn advance<S: Simd, V: SimdFloat<S>>(simd: S, increments: &mut [V::Element], slowing: V, force: V) {
     let increment = V::from_slice(simd, increments);
     (increment + increment.mul_add(slowing, force)).store_slice(increments);
-}
-
-/// The lanes in a vector of this precision.
-#[inline(always)]
-pub(super) fn width<S: Simd, R: Real>(_simd: S) -> usize {
-    R::Native::<S>::LEN
 }
 
 /// Steps any line whose nodes are in order, in plain passes. `work` is room for twice N + 1 numbers.
@@ -146,14 +140,14 @@ mod tests {
 
     use super::*;
     use crate::line::End;
-    use crate::simd::levels;
+    use crate::simd::{levels, width};
 
     fn compare<R: Real>(tolerance: f64) {
         for (name, level) in levels() {
             for (cells, end) in (3..70).flat_map(|cells| [End::Pinned, End::Clamped].map(|end| (cells, end))) {
                 let grid =
                     Grid { tension: 0.5, bending: 0.1, drag: 0.01, friction: 0.02, ..Grid::new(cells, [end; 2], 0.0) };
-                let lanes = Lanes::new(cells, dispatch!(level, simd => width::<_, R>(simd)));
+                let lanes = Lanes::new(cells, width::<R>(level));
                 let (mut plain, mut fused) =
                     ([(); 2].map(|()| vec![0.0; lanes.len()]), [(); 2].map(|()| vec![R::default(); lanes.len()]));
                 for node in 1..cells {

@@ -16,7 +16,7 @@ use fearless_simd::prelude::*;
 use super::kernel::{Levels, Stencil, Vector, Window, load, store};
 use super::lattice::{Lattice, Packing};
 use super::space::Space;
-use crate::simd::{Aligned, Real, zeros};
+use crate::simd::{Aligned, Real, unrolled_for, zeros};
 
 /// A row is the first, an inner or the last along y, and likewise along z.
 const KINDS: usize = 9;
@@ -87,39 +87,62 @@ impl<R: Real> Rows<R> {
         plane: usize,
         strips: Range<usize>,
     ) {
+        let (vectors, mut index) = (self.lattice.counts[0].div_ceil(Vector::<S, R>::LEN), strips.start);
+        while index < strips.end {
+            // All the rows of a plane but the first and the last are of one kind.
+            let end = if index == 1 { 2 } else { self.lattice.counts[1].max(index + 1).min(strips.end) };
+            let (kind, rows) = (self.kind(index, plane), end - index);
+            // SAFETY: as the caller promised.
+            unsafe {
+                if kind == INNER {
+                    unrolled_for!(Vector<S, R>, vectors, |vectors| self.sweep_alike(stencil, levels, INNER, rows, vectors));
+                } else {
+                    self.sweep_alike(stencil, levels, kind, rows, vectors);
+                }
+            }
+            (levels, index) = (levels.onward(rows * self.lattice.strip), end);
+        }
+    }
+
+    /// Steps so many rows of one kind, each of so many vectors.
+    ///
+    /// # Safety
+    ///
+    /// As for [`Stencil::sweep`].
+    #[inline(always)]
+    unsafe fn sweep_alike<S: Simd, const LOSSY: bool>(
+        &self,
+        stencil: &Stencil<S, R, false, LOSSY>,
+        mut levels: Levels<R>,
+        kind: usize,
+        rows: usize,
+        vectors: usize,
+    ) {
         let (simd, width, strip) = (stencil.simd, Vector::<S, R>::LEN, self.lattice.strip);
-        let last = (self.lattice.counts[0] - 1) / width * width;
-        // SAFETY: as the caller promised. Each kind has two whole strips of weights.
+        let weights = self.weights[2 * kind * strip..][..2 * strip].as_ptr();
+        // SAFETY: as the caller promised. The vectors lie within a strip, and there are two strips of weights.
         unsafe {
-            for index in strips {
-                let kind = self.kind(index, plane);
-                let (weights, mut window) =
-                    (self.weights.as_ptr().add(2 * kind * strip), Window::new(simd, levels.now));
+            for _ in 0..rows {
+                let mut window = Window::new(simd, levels.now);
                 macro_rules! step {
-                    ($node:expr, $walled:expr) => {
-                        let at = levels.onward($node);
+                    ($vector:expr, $walled:expr) => {
+                        let (at, weights) = (levels.onward($vector * width), weights.add($vector * width));
                         let seen = window.look(at.now);
                         let next = if $walled {
-                            let free = stencil.next(at, seen, load(simd, weights.add($node)));
-                            load(simd, weights.add(strip + $node)).mul_add(load(simd, at.old) - free, free)
+                            let free = stencil.next(at, seen, load(simd, weights));
+                            load(simd, weights.add(strip)).mul_add(load(simd, at.old) - free, free)
                         } else {
                             stencil.next(at, seen, stencil.centre)
                         };
                         store::<S, R>(next, at.next);
                     };
                 }
-                let mut node = 0;
-                if kind == INNER && last > 0 {
-                    step!(0, true);
-                    node = width;
-                    while node < last {
-                        step!(node, false);
-                        node += width;
-                    }
+                step!(0, true);
+                for vector in 1..vectors - 1 {
+                    step!(vector, kind != INNER);
                 }
-                while node <= last {
-                    step!(node, true);
-                    node += width;
+                if vectors > 1 {
+                    step!(vectors - 1, true);
                 }
                 levels = levels.onward(strip);
             }

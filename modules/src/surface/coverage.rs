@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use fearless_simd::{Level, dispatch, prelude::*};
+use fearless_simd::Level;
 
 use super::layout::{Layout, MARGIN};
-use crate::simd::Real;
+use crate::simd::{Real, width};
 
 pub(super) struct Coverage {
     /// One bit for each lane.
@@ -23,10 +23,7 @@ impl Coverage {
     }
 
     pub(super) fn new<R: Real>(level: Level, room: usize) -> Self {
-        fn width<S: Simd, R: Real>(_simd: S) -> usize {
-            R::Native::<S>::LEN
-        }
-        let width = dispatch!(level, simd => width::<_, R>(simd));
+        let width = width::<R>(level);
         Self { masks: vec![0; room / width], hulls: vec![[0; 2]; Layout::girth(room)], alike: 0..0, width }
     }
 

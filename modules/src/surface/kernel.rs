@@ -12,7 +12,7 @@ use fearless_simd::{SimdFloatElement, prelude::*};
 
 use super::coverage::Coverage;
 use super::layout::Layout;
-use crate::simd::{CACHE_LINE, Real, load};
+use crate::simd::{CACHE_LINE, Real, load, unrolled_for};
 
 /// The scheme solved for v′. The stored force is divided by 1 + σ₀k, as these are.
 #[derive(Clone, Copy, Default)]
@@ -118,8 +118,13 @@ impl<'a, S: Simd, R: Real> Kernel<'a, S, R> {
     pub(super) fn prepare(&self, rows: Range<usize>, increments: &[R], ring: &mut [R]) {
         let (stride, count) = (self.stride, self.stride / Self::WIDTH);
         for (row, curvatures) in (rows.start - 1..).zip(ring[..2 * stride].chunks_exact_mut(stride)) {
+            let masks = &self.coverage.masks[row * count..][..count];
+            if masks.iter().all(|&mask| mask == 0) {
+                curvatures.fill(R::default());
+                continue;
+            }
             let mut window = [self.zero, self.load(increments, row * stride)];
-            for (vector, &mask) in self.coverage.masks[row * count..][..count].iter().enumerate() {
+            for (vector, &mask) in masks.iter().enumerate() {
                 let at = row * stride + vector * Self::WIDTH;
                 let neighbours = self.load(increments, at - stride) + self.load(increments, at + stride);
                 let curvature =
@@ -168,15 +173,7 @@ impl<'a, S: Simd, R: Real> Kernel<'a, S, R> {
                 };
                 let (start, end) = ((start as usize).min(count), (end as usize).min(count));
                 if run > 0 && end >= 2 {
-                    macro_rules! unrolled_for {
-                        ($($vectors:literal)*) => {
-                            match end {
-                                $($vectors if size_of::<R>() == 4 => self.sweep_alike::<BENDS, SUMS>(&weights, &mut row, run, $vectors),)*
-                                _ => self.sweep_alike::<BENDS, SUMS>(&weights, &mut row, run, end),
-                            }
-                        };
-                    }
-                    unrolled_for!(2 3 4 5 6 7 8);
+                    unrolled_for!(Vector<S, R>, end, |vectors| self.sweep_alike::<BENDS, SUMS>(&weights, &mut row, run, vectors));
                     index += run;
                     continue;
                 }

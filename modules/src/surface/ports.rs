@@ -82,7 +82,7 @@ impl Footprint {
     fn weights_along(&self, axis: usize, gain: f64) -> [f64; 4] {
         let (a, cubic) = (f64::from(self.offset[axis]), gain * f64::from(self.cubic));
         let (b, c, d, linear) = (a - 1.0, a - 2.0, a - 3.0, gain - cubic);
-        let (outer, inner) = (cubic * b * c / 6.0, cubic * a * d / 2.0 - linear);
+        let (outer, inner) = (cubic * b * c * (1.0 / 6.0), cubic * a * d / 2.0 - linear);
         [-outer * d, inner * c, -inner * b, outer * a]
     }
 
