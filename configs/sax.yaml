@@ -3,9 +3,6 @@ thrum: 1
 duration: 9
 modules:
   sax: {type: sax, voices: 4, noise: 0.4, vibrato: 0.003}
-outputs:
-  # A bell lets out the treble far better than the bass.
-  bell: {target: sax, channel: 1.5, highpass: 2500, gain: 18}
 score:
   - {time: 0, note: sax, pitch: C3, seconds: 0.36}
   - {time: 0.4, note: sax, pitch: Eb3, seconds: 0.21}

@@ -1,9 +1,9 @@
 //! A single reed on a bore, after Smith: a clarinet and a saxophone.
 //!
-//! Scheme: with d the wave that arrives less half the mouth's pressure, the reed reflects the share `0.7 − slope·d` of it,
+//! Scheme: with d the wave that arrives less half the mouth's pressure, the reed reflects the share `rest − slope·d` of it,
 //! up to all when it shuts. The bell inverts, and loses the treble. A cylinder is one [line](super::line) of half a
 //! period, and so has only odd modes. A cone is stood in for by a pipe that is open at both ends and blown part of the
-//! way along, which has them all.
+//! way along, which has them all. It is heard as the treble of what reaches its bell, which is what a wide one lets out.
 
 use fearless_simd::prelude::*;
 use thrum_protocol::{Error, Key, Params, Schema};
@@ -18,7 +18,7 @@ use crate::simd::{Real, eight};
 use crate::{Design, ModuleType, Setup};
 
 const LOWEST: f64 = 50.0;
-const BREATH: Key = Key::number("breath", "", "How hard it is blown: under about 0.3 it does not speak")
+const BREATH: Key = Key::number("breath", "", "How hard it is blown: under about 0.3 it barely speaks")
     .range(0.0, 4.0)
     .useful(0.2, 2.0)
     .default(1.0);
@@ -62,15 +62,13 @@ pub(crate) static SAX: ModuleType = ModuleType {
     design: design::<2>,
 };
 
-/// What the reed reflects at rest, and how much more for each unit of pressure.
-const OPENING: f64 = 0.7;
-const SLOPE: f64 = 0.3;
 /// Where the saxophone's pipe is blown, and what its near end reflects.
-const BLOWN_AT: f64 = 0.3;
+const BLOWN_AT: f64 = 0.375;
 const NEAR_END: f64 = 0.98;
 /// The breath's noise when that is at 1, and the hint of the pitch, as shares of its pressure.
 const HISS: f64 = 0.1;
 const HINT: f64 = 0.5;
+const LOUDNESS: f64 = 1.35;
 const SHORTEST_PERIOD: f64 = 12.0;
 
 /// With one line it is a cylinder, and with two a cone.
@@ -80,9 +78,14 @@ struct Reed<const LINES: usize>;
 impl<const LINES: usize> Reed<LINES> {
     /// The default pressure, as a share of what shuts the reed.
     const BLOWING: f64 = [0.75, 0.8][LINES - 1];
+    /// What the reed reflects at rest. A saxophone's is wider, so it speaks sooner and beats harder.
+    const REST: f64 = [0.7, 0.4][LINES - 1];
     /// What the bell reflects, and its cutoff: so many Hz, and so many times the pitch.
-    const BELL: [f64; 3] = [[0.95, 2000.0, 5.0], [0.97, 900.0, 3.7]][LINES - 1];
-    const LOUDNESS: f64 = [1.35, 0.95][LINES - 1];
+    const BELL: [f64; 3] = [[0.95, 2000.0, 5.0], [0.96, 2200.0, 3.7]][LINES - 1];
+    /// Those Hz go as this power of the breath, so that a soft note is also a dark one.
+    const EDGE: f64 = [0.0, 0.8][LINES - 1];
+    /// The bass is let out less well from so many Hz above the pitch.
+    const RADIATION: f64 = [0.0, 1200.0][LINES - 1];
 }
 
 fn design<const LINES: usize>(params: &Params, setup: &Setup) -> Result<Box<dyn Design>, Error> {
@@ -113,15 +116,17 @@ impl<const LINES: usize> Instrument for Reed<LINES> {
     fn tune<R: Real>(&self, group: &mut Group<[Line<R>; LINES], R>, tuning: Tuning<'_>) {
         let Tuning { lane, pitch, knobs: &[breath, stiffness, noise, attack, ..], setup, jumps } = tuning;
         let pole = Pole::steady(pitch, setup.samplerate);
-        let smoothing = share_for(Self::BELL[1] + Self::BELL[2] * pitch, setup.samplerate);
+        let cutoff = Self::BELL[1] * breath.min(2.0).powf(Self::EDGE) + Self::BELL[2] * pitch;
+        let smoothing = share_for(cutoff, setup.samplerate);
         let turns = if LINES == 1 { 0.5 } else { 1.0 - BLOWN_AT };
         group.medium[0].tune(lane, pole.delay(turns, pole.through(smoothing)), jumps);
         group.medium[1..].iter_mut().for_each(|line| line.tune(lane, pole.delay(BLOWN_AT, 1.0.into()), jumps));
         // A player who blows more bites less, so most of the breath is loudness, and the rest brightness.
         let shutting = breath.max(1e-3).powf(0.75) * (0.85 + 0.3 * stiffness);
         let [drive, rise, cosine, sine] = sustain::weights(&tuning, Self::BLOWING * breath, attack, 1.0);
-        let radiation = share_for(pitch, setup.samplerate);
-        group.weigh(lane, [drive, rise, cosine, sine, smoothing, SLOPE / shutting, HISS * noise, radiation]);
+        let radiation = share_for(Self::RADIATION + pitch, setup.samplerate);
+        let slope = (1.0 - Self::REST) / shutting;
+        group.weigh(lane, [drive, rise, cosine, sine, smoothing, slope, HISS * noise, radiation]);
     }
 
     fn start<R: Real>(&self, group: &mut Group<[Line<R>; LINES], R>, tuning: Tuning<'_>, note: &Note, _noise: Noise) {
@@ -139,17 +144,19 @@ impl<const LINES: usize> Instrument for Reed<LINES> {
         let ([.., smoothing, slopes, hiss, radiation], [_, _, _, smooth, held, ..]) =
             (&group.weights, &mut group.memories);
         let mouth = eight(simd, hiss).mul_add(shared.noise, hint).mul_add(drive, drive);
-        let bell = follow(simd, smooth, smoothing, group.medium[0].read(simd, shared.stretch));
+        let reaching = group.medium[0].read(simd, shared.stretch);
+        let bell = follow(simd, smooth, smoothing, reaching);
         let far = bell * R::of(-Self::BELL[0]);
         let near = if LINES == 1 { far } else { group.medium[LINES - 1].read(simd, shared.stretch) * R::of(-NEAR_END) };
         let arriving = (far + near) * R::of(0.5);
         let across = arriving - mouth;
-        let reflected = (-across).mul_add(eight(simd, slopes), R::of(OPENING)).max(R::of(-1.0)).min(R::of(1.0));
+        let reflected = (-across).mul_add(eight(simd, slopes), R::of(Self::REST)).max(R::of(-1.0)).min(R::of(1.0));
         let pressure = across.mul_add(reflected, arriving + mouth);
         group.medium[0].write::<S>(pressure - far);
         if LINES > 1 {
             group.medium[LINES - 1].write::<S>(pressure - near);
         }
-        (bell - follow(simd, held, radiation, bell)) * R::of(Self::LOUDNESS)
+        let heard = if LINES == 1 { bell } else { reaching };
+        (heard - follow(simd, held, radiation, heard)) * R::of(LOUDNESS)
     }
 }

@@ -107,3 +107,25 @@ fn a_note_lasts_until_it_is_ended() {
         }
     }
 }
+
+/// A reed that beats gives a wave with edges, as a sawtooth has. That one's harmonics fall as 1/n.
+#[test]
+fn a_saxophone_is_about_as_bright_as_a_sawtooth_and_darkens_with_less_breath() {
+    let treble = |breath: f64, pitch: f64| {
+        let lines = [(0.0, &*format!("set: s, breath: {breath}")), (0.0, &*format!("note: s, pitch: {pitch}"))];
+        let sound = play("sax", &lines, 0.9, RATE);
+        let held = during(&sound, 0.6, 0.9);
+        let pitch = partial(held, RATE, pitch).frequency;
+        let high = (1..60).map(|n| f64::from(n) * pitch).filter(|frequency| (2e3..1e4).contains(frequency));
+        decibels(
+            (0.5 * high.map(|frequency| amplitude_at(held, RATE, frequency).powi(2)).sum::<f64>()).sqrt() / rms(held),
+        )
+    };
+    for pitch in [110.0, 165.0, 247.0] {
+        let [soft, usual] = [0.3, 1.0].map(|breath| treble(breath, pitch));
+        println!("{pitch} Hz: {soft:.0} and {usual:.0} dB lie above 2 kHz");
+        let below = (1..=(2e3 / pitch) as u32).map(|n| f64::from(n).powi(-2)).sum::<f64>();
+        let sawtooth = decibels((1.0 - 6.0 * below / std::f64::consts::PI.powi(2)).sqrt());
+        assert!((usual - sawtooth).abs() < 6.0 && usual > soft + 3.0, "a sawtooth has {sawtooth} dB");
+    }
+}
