@@ -6,6 +6,7 @@
 
 use std::any::Any;
 
+use crate::surface::Head;
 use crate::{Crew, Excitation, Gesture, Kept, Note, Site, Values};
 
 /// A place on a module: x, y and z, each from 0 to 1.
@@ -204,6 +205,11 @@ pub trait Actor: Any + Send {
     /// The least share of its energy that its losses take in a step, on average, if it may pay a debt with them.
     fn decay(&self) -> f64 {
         0.0
+    }
+
+    /// Itself, if snares could lie on it.
+    fn as_head(&mut self) -> Option<&mut dyn Head> {
+        None
     }
 
     /// Itself, if a checkpoint keeps its motion. Any other is played again.

@@ -12,7 +12,6 @@ use super::system::{Row, System};
 use super::touch::Pressing;
 use super::{Rider, Role};
 use crate::line::{Cord, Plane, cord};
-use crate::surface::head;
 use crate::{Actor, Balance, Setup, Site, Stop};
 
 /// How many times the system is solved again without the contacts that pulled.
@@ -33,7 +32,7 @@ impl Neck {
     /// Comes before the actor's step. While it is `disturbed`, it may gather speed at any moment.
     pub fn prepare(actor: &mut dyn Actor, riders: &mut [impl AsMut<Rider>], disturbed: bool) {
         let Some(cord) = cord(actor) else {
-            return match head(actor) {
+            return match actor.as_head() {
                 Some(head) => snares(riders).for_each(|snares| snares.prepare(head)),
                 None => riders.iter_mut().for_each(|rider| rider.as_mut().listen(actor)),
             };
@@ -74,7 +73,7 @@ impl Neck {
     ) -> Balance {
         let mut balance = Balance::default();
         let Some(cord) = cord(actor) else {
-            match head(actor) {
+            match actor.as_head() {
                 Some(head) => snares(riders).for_each(|snares| snares.press(head, ports, advances, &mut balance)),
                 None => {
                     _ = riders.iter_mut().fold(0.0, |flow, rider| flow + rider.as_mut().blow(actor, flow, &mut balance))
@@ -189,7 +188,7 @@ impl Neck {
     /// Follows the ports' forces. Returns the work that the riders did and did not reckon with.
     pub fn conclude(actor: &mut dyn Actor, riders: &mut [impl AsMut<Rider>], ports: &[Site], forces: &[f64]) -> f64 {
         if riders.first_mut().is_some_and(|rider| rider.as_mut().is_snares())
-            && let Some(head) = head(actor)
+            && let Some(head) = actor.as_head()
         {
             return snares(riders).map(|snares| snares.conclude(head)).sum();
         }

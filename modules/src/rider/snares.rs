@@ -10,7 +10,7 @@ use fearless_simd::dispatch;
 
 use super::Tending;
 use super::wires::Wires;
-use crate::surface::{Head, Strand, head};
+use crate::surface::{Head, Strand};
 use crate::{Actor, Balance, Diary, Keeper, Kept, Setup, Site};
 
 /// A wire on a grid that is finer than this is shorter.
@@ -112,7 +112,7 @@ impl Snares {
         if self.is_moving() && actor.activity() < STILL {
             self.presence = self.goal;
         }
-        let Some(head) = head(actor) else { return };
+        let Some(head) = actor.as_head() else { return };
         if std::mem::replace(&mut self.cells, head.cells()) != head.cells() {
             self.lay(head);
         }

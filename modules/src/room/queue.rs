@@ -190,7 +190,11 @@ impl Queue {
     fn witness(&mut self, room: &Room, steps: Range<usize>) {
         if room.diary.is_kept() {
             let sounds = steps.start * self.microphones..steps.end * self.microphones;
-            sounds.clone().for_each(|index| self.sounds[index] = self.read(room, index));
+            for step in steps {
+                for microphone in 0..self.microphones {
+                    self.sounds[step * self.microphones + microphone] = self.read(room, step, microphone);
+                }
+            }
             room.diary.witness(self.sounds[sounds].as_flattened_mut());
         }
     }
@@ -287,13 +291,17 @@ impl Queue {
 
     /// After one of the steps just taken: the pressure at a microphone in Pa, and its slope along each axis in Pa/m.
     pub fn sound(&self, room: &Room, step: usize, microphone: usize) -> [f64; 4] {
-        let index = step * self.microphones + microphone;
-        if room.diary.is_kept() { self.sounds[index] } else { self.read(room, index) }
+        if room.diary.is_kept() {
+            self.sounds[step * self.microphones + microphone]
+        } else {
+            self.read(room, step, microphone)
+        }
     }
 
-    fn read(&self, room: &Room, index: usize) -> [f64; 4] {
+    fn read(&self, room: &Room, step: usize, microphone: usize) -> [f64; 4] {
+        let index = step * self.microphones + microphone;
         let sound = self.offsets[index].read(&room.space.lattice, &self.readings.as_chunks().0[index]);
-        sound.map(|part| part * self.levels[index / self.microphones])
+        sound.map(|part| part * self.levels[step])
     }
 
     /// The pressure at any probe as the room stands, unless steps are waiting.

@@ -14,7 +14,7 @@ use super::nonlocal::Nonlocal;
 use super::resample::Taps;
 use super::rigid::{Plane, Rigid};
 use super::step::{State, Stepper, most_strips};
-use super::{Form, Shape, WHOLE_FACE, touch};
+use super::{Form, Head, Shape, WHOLE_FACE, touch};
 use crate::actor::STRAY;
 use crate::simd::{Aligned, Real, zeros};
 use crate::site::Footprint;
@@ -324,6 +324,10 @@ impl<R: Real> Actor for Surface<R> {
             return self.energy();
         }
         self.grid.energy_unit(&self.setup) * self.measure(|bench| self.centre(bench).kinetic())
+    }
+
+    fn as_head(&mut self) -> Option<&mut dyn Head> {
+        Some(self)
     }
 
     fn decay(&self) -> f64 {

@@ -1,24 +1,21 @@
 //! A surface with a held edge, as snares need it: runs of nodes along its rows.
 
-use std::any::Any;
-
 use fearless_simd::dispatch;
 
 use super::actor::Surface;
 use super::layout::MARGIN;
-use super::witnessed::Witnessed;
+use crate::Site;
 use crate::simd::Real;
-use crate::{Actor, Site};
 
 /// So many nodes of one row from `node` on, whose numbers a list holds from `slot` on.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) struct Strand {
+pub struct Strand {
     pub node: usize,
     pub slot: usize,
     pub len: usize,
 }
 
-pub(crate) trait Head {
+pub trait Head {
     fn cells(&self) -> [usize; 2];
 
     /// A node's increment for each newton.
@@ -34,17 +31,6 @@ pub(crate) trait Head {
 
     /// Pushes each node, and adds what that does to the advances of these ports.
     fn push_strands(&mut self, strands: &[Strand], forces: &[f64], ports: &[Site], advances: &mut [f64]);
-}
-
-pub(crate) fn head(actor: &mut dyn Actor) -> Option<&mut dyn Head> {
-    fn of<R: Real>(actor: &mut dyn Any) -> Option<&mut dyn Head> {
-        match actor.is::<Surface<R>>() {
-            true => actor.downcast_mut::<Surface<R>>().map(|surface| surface as _),
-            false => actor.downcast_mut::<Witnessed<R>>().map(|own| &mut own.surface as _),
-        }
-    }
-    let actor = actor as &mut dyn Any;
-    if actor.is::<Surface<f32>>() || actor.is::<Witnessed<f32>>() { of::<f32>(actor) } else { of::<f64>(actor) }
 }
 
 impl Strand {

@@ -57,6 +57,6 @@ pub use chart::{Patch, Sheet, SheetChart};
 pub(crate) use design::SurfaceDesign;
 pub(crate) use form::{Edge, Extent, Form, LENGTH, NONLINEAR, RADIUS, Shape, Stretch, WIDTH};
 pub(crate) use fundamental::Mode;
-pub(crate) use head::{Head, Strand, head};
+pub(crate) use head::{Head, Strand};
 pub(crate) use loading::{AIR_DENSITY, Loading, SOUND_SPEED};
 pub(crate) use ports::WHOLE_FACE;

@@ -2,6 +2,7 @@
 
 use std::any::Any;
 
+use super::Head;
 use super::actor::Surface;
 use crate::simd::Real;
 use crate::{
@@ -44,6 +45,10 @@ impl<R: Real> Kept for Witnessed<R> {
 impl<R: Real> Actor for Witnessed<R> {
     fn as_kept(&mut self) -> Option<&mut dyn Kept> {
         Some(self)
+    }
+
+    fn as_head(&mut self) -> Option<&mut dyn Head> {
+        self.surface.as_head()
     }
 
     fn step(&mut self, sites: &[Site], advances: &mut [f64]) {
