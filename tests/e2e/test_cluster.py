@@ -135,6 +135,22 @@ def descendants(pid):
     return children + [further for child in children for further in descendants(child)]
 
 
+def has_draft_in(process, folder):
+    opened = map(os.path.realpath, Path(f"/proc/{process.pid}/fd").iterdir())
+    return any(path.startswith((f"{folder}/#", f"{folder}/.thrum-")) for path in opened)
+
+
+def test_a_kill_leaves_the_old_file_and_nothing_else(piece, tmp_path):
+    patch, output = piece("box"), tmp_path / "piece.wav"
+    render(0, patch)
+    before = output.read_bytes()
+    with subprocess.Popen(command(0, patch, "--duration=600")) as process:
+        wait_until(lambda: has_draft_in(process, tmp_path) and not list(tmp_path.glob(".*")))
+        process.kill()
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["hall.obj", "piece.wav", "piece.yaml"]
+    assert output.read_bytes() == before
+
+
 def interrupt(ranks, patch, folder, past=4096):
     """Kills the last rank, or the only process, once a checkpoint has come so far. Returns how far that is."""
     manifest, flags = folder / "checkpoint.json", ["--checkpoint", folder, "--checkpoint-every=0.001", "--duration=600"]
@@ -207,7 +223,7 @@ def test_a_signal_is_met_with_a_checkpoint_and_a_whole_render_leaves_nothing(pie
     patch, flags = piece("box"), ["--checkpoint", tmp_path / "kept", "--duration=20"]
     patch.write_text(patch.read_text().replace("damp: air, seconds: 0.05", "damp: '*', seconds: 0.05"))
     with subprocess.Popen(command(0, patch, *flags, "--block=1"), stderr=subprocess.PIPE, text=True) as process:
-        wait_until(lambda: list(tmp_path.glob(".thrum-*")))
+        wait_until(lambda: has_draft_in(process, tmp_path))
         # As `timeout` does, to the process and then to its group.
         process.send_signal(stop)
         process.send_signal(stop)

@@ -176,3 +176,7 @@ def test_a_flag(flag):
     result = run(*capped(), THRUM, "serve", "--port=0", "--audio=null", flag)
     assert result.returncode == 2
     assert flag.partition("=")[0] in result.stderr
+
+
+def test_a_room_that_the_system_has_no_memory_for(folder):
+    assert_refused(folder, module("type: room, length: 8, width: 8, height: 6, rate: 1"), "the system will not give")

@@ -1,6 +1,8 @@
 //! A file that is written beside its target, and replaces that only when it is whole. So after an error, a kill or a power
 //! cut, the target is the old file or the new one.
 
+mod nameless;
+
 use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, Write};
@@ -9,22 +11,34 @@ use std::path::{Path, PathBuf};
 use anyhow::Context;
 use tempfile::{Builder, TempPath};
 
+const HIDDEN: &str = ".thrum-";
+
 /// It is removed if it is dropped.
 pub(crate) struct Draft {
     file: File,
     target: PathBuf,
-    /// Absent for a device such as `/dev/null`, which must be written to and not replaced.
-    part: Option<TempPath>,
+    part: Part,
+}
+
+enum Part {
+    /// A device such as `/dev/null` must be written to, and not replaced.
+    InPlace,
+    Named(TempPath),
+    /// Not even a kill leaves it behind.
+    Nameless,
 }
 
 impl Draft {
-    /// As `.thrum-XXXXXX`, for a path that a user gave on the command line.
+    /// For a path that a user gave on the command line. It has no name where the system allows that, or else is `.thrum-XXXXXX`.
     pub(crate) fn hidden(target: &Path) -> io::Result<Self> {
         let target = target.canonicalize().unwrap_or_else(|_| target.to_owned());
         if target.metadata().is_ok_and(|metadata| !metadata.is_file()) {
-            return Ok(Self { file: File::options().write(true).open(&target)?, target, part: None });
+            return Ok(Self { file: File::options().write(true).open(&target)?, target, part: Part::InPlace });
         }
-        Self::beside(&target, Builder::new().prefix(".thrum-"), |path| File::create_new(path))
+        match nameless::create(folder_of(&target)) {
+            Some(file) => Ok(Self::replacing(&target, file, Part::Nameless)),
+            None => Self::beside(&target, Builder::new().prefix(HIDDEN), |path| File::create_new(path)),
+        }
     }
 
     /// As `NAME.XXXXXX.part.EXTENSION`, for what is still worth having if it is cut short.
@@ -44,9 +58,13 @@ impl Draft {
         // Its own error would name the draft.
         folder_of(target).metadata()?;
         let (file, part) = name.make_in(folder_of(target), create)?.into_parts();
+        Ok(Self::replacing(target, file, Part::Named(part)))
+    }
+
+    fn replacing(target: &Path, file: File, part: Part) -> Self {
         // Some file systems have no permissions to carry over.
         _ = target.metadata().and_then(|old| file.set_permissions(old.permissions()));
-        Ok(Self { file, target: target.to_owned(), part: Some(part) })
+        Self { file, target: target.to_owned(), part }
     }
 
     pub(crate) fn file(&self) -> &File {
@@ -59,17 +77,30 @@ impl Draft {
 
     /// Has it stay even if it is dropped, and says where.
     pub(crate) fn spare(&mut self) -> &Path {
-        self.part.iter_mut().for_each(|part| part.disable_cleanup(true));
-        self.part.as_deref().unwrap_or(&self.target)
+        let Part::Named(part) = &mut self.part else { return &self.target };
+        part.disable_cleanup(true);
+        part
     }
 
     pub(crate) fn commit(self) -> io::Result<()> {
-        let Some(part) = self.part else { return Ok(()) };
+        if matches!(self.part, Part::InPlace) {
+            return Ok(());
+        }
+        let folder = File::open(folder_of(&self.target));
         self.file.sync_all()?;
-        part.persist(&self.target)?;
+        self.take_its_place()?;
         // So that the new name lasts. Not every system can sync a folder.
-        _ = File::open(folder_of(&self.target)).and_then(|folder| folder.sync_all());
+        _ = folder.and_then(|folder| folder.sync_all());
         Ok(())
+    }
+
+    fn take_its_place(self) -> io::Result<()> {
+        let part = match self.part {
+            Part::InPlace => return Ok(()),
+            Part::Named(part) => part,
+            Part::Nameless => nameless::name(&self.file, folder_of(&self.target))?,
+        };
+        Ok(part.persist(&self.target)?)
     }
 
     pub(crate) fn commit_with(mut self, bytes: &[u8]) -> io::Result<()> {
@@ -86,6 +117,12 @@ impl Draft {
 /// A whole file, by way of a hidden draft.
 pub(crate) fn write(target: &Path, bytes: &[u8]) -> anyhow::Result<()> {
     Draft::hidden(target).and_then(|draft| draft.commit_with(bytes)).with_context(|| failure(target))
+}
+
+/// The same for one of thousands, which is not worth waiting for the disk over. A power cut can spoil it.
+pub(crate) fn write_in_haste(target: &Path, bytes: &[u8]) -> anyhow::Result<()> {
+    let write = |mut draft: Draft| draft.file.write_all(bytes).and_then(|()| draft.take_its_place());
+    Draft::hidden(target).and_then(write).with_context(|| failure(target))
 }
 
 pub(crate) fn failure(target: &Path) -> String {

@@ -57,7 +57,7 @@ impl<'a> Album<'a> {
             let scale = *scale;
             let mut png = Vec::new();
             encode(&picture, scale, &mut png)?;
-            draft::write(&self.path(&picture.name, self.taken), &png)?;
+            draft::write_in_haste(&self.path(&picture.name, self.taken), &png)?;
         }
         Ok(())
     }

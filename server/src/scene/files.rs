@@ -64,6 +64,7 @@ impl Scene {
             steps.extend(trial.try_out(&renamed(&entry.command)).map_err(|error| error.at_line(entry.line))?);
         }
         let score: Vec<Cue> = patch.score.iter().map(|cue| Cue { command: renamed(&cue.command), ..*cue }).collect();
+        trial.check_memory(&self.model)?;
         trial.rehearse_rounds(&score, patch.period)?;
         for command in first.iter().cloned().chain(patch.objects.iter().map(|entry| renamed(&entry.command))) {
             self.drop_aside(&command);

@@ -251,6 +251,12 @@ impl Worker {
                 keep_score(draft.target()).with_context(|| format!("cannot keep the score of {}", quote(&file)))?;
                 let written = draft.commit_with(patch.to_yaml().as_bytes());
                 written.with_context(|| format!("cannot write {}", quote(&file)))?;
+                if built_in::text(&file).is_some() {
+                    log::warn(format_args!(
+                        "the file {} now comes before the built-in patch of that name",
+                        quote(&file)
+                    ));
+                }
             }
             Job::StartRecording { file } => self.start_recording(ticket, &file)?,
             Job::StopRecording => self.stop_recording().context("nothing is being recorded")??,
