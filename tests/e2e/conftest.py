@@ -6,9 +6,9 @@ import pytest
 from processes import Jack, Server, end, environment
 from wire import Udp
 
-pytest.register_assert_rewrite("doc_exemptions", "doc_reader", "doc_shown")
+pytest.register_assert_rewrite("doc_exemptions", "doc_reader", "doc_shown", "installed")
 
-USERS_OF_JACK = {"jack", "midi", "netjack", "outages", "speakers", "threads", "unattended"}
+USERS_OF_JACK = {"jack", "long_commands", "midi", "netjack", "outages", "speakers", "threads", "unattended"}
 
 
 @pytest.hookimpl(tryfirst=True)

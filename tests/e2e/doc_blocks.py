@@ -16,6 +16,7 @@ PLACEHOLDERS = {
     "RECORDING": "note.wav",
     "NAME": "gong",
     "TYPE": "string",
+    "SHELL": "bash",
     "ADDRESS": "/status",
     "HOST": "127.0.0.1",
     "N": "1",
@@ -65,3 +66,9 @@ def readings(command):
 def message_of(line):
     """An OSC message as the manual writes it, which is as `thrum send` takes it."""
     return [float(word) if re.fullmatch(r"-?\d[\d.e-]*", word) else word for word in shlex.split(line)]
+
+
+def shown(page, start):
+    """The one command on a page that starts so."""
+    [line] = [line.strip() for block in blocks(page) for line in block.lines() if line.strip().startswith(start)]
+    return line

@@ -1,18 +1,16 @@
-"""The examples that a test cannot run, why, and what is checked in their place."""
+"""The examples that a page's reader does not run, why, and what it checks in their place."""
 
 import functools
 import re
 import sys
 
 from doc_blocks import message_of
-from processes import ROOT, THRUM, run
+from processes import ROOT, THRUM, succeed
 
 
 @functools.cache
 def usage(*command):
-    result = run(*command, "--help")
-    assert result.returncode == 0, result.stderr
-    return result.stdout
+    return succeed(*command, "--help")
 
 
 def check_flags(text, *command):
@@ -29,20 +27,10 @@ def check_files(command, _=None):
         assert list(ROOT.glob(path)), f"there is no {path}"
 
 
-def check_root(command, _):
-    for unit in re.findall(r"systemctl .* ([\w-]+)$", command):
-        assert (ROOT / f"packaging/{unit}.service").is_file()
-
-
 def check_cargo(command, _):
     manifests = "".join(path.read_text() for path in ROOT.glob("*/Cargo.toml"))
     for features in re.findall(r"--features (\S+)", command):
         assert all(f"\n{feature} = [" in manifests for feature in features.split(","))
-    for package in re.findall(r" -p (\S+)", command):
-        assert f'name = "{package}"' in manifests
-    if "cargo test" in command:
-        for module in re.findall(r" (\w+)", re.sub(r".*cargo test| -p \S+", "", command)):
-            assert any(ROOT.glob(f"*/src/**/{module}.rs")) or any(ROOT.glob(f"*/src/**/{module}")), module
 
 
 def check_script(command, _):
@@ -73,17 +61,16 @@ def check_tidal(line, reader):
         assert re.search(rf"^{function} .*=", boot, re.MULTILINE), f"the boot file has no {function}"
 
 
-# What a line looks like, why it is not run, and what checks it beside `check_files`.
+# What a line looks like, why a page's reader does not run it, and what checks it beside `check_files`.
+LONG = "it takes minutes, so test_long_commands.py runs it"
 EXEMPT = [
-    (r"sudo ", "it changes the machine", check_root),
-    (r"(\w+=\S+ )*cargo (build|install|test) ", "it compiles for minutes", check_cargo),
+    (r"(\w+=\S+ )*cargo (build|install|figures)\b", LONG, check_cargo),
+    (r"(\S+ )?(tests/bench/\w+\.py|packaging/release)\b", LONG, check_script),
+    (r"fuzz/run ", LONG, check_fuzz),
+    (r"(tar -xf |sudo apt install \./)thrum", "it needs a release, so test_shipping.py runs it", None),
     (r"(\w+=\S+ )*tests/run\b", "it is this suite", check_suite),
-    (r"(\S+ )?(tests/bench/\w+\.py|packaging/release)\b", "it measures or builds for minutes", check_script),
-    (r"tar -xf thrum-", "it needs a release; test_shipping.py makes one and unpacks it", None),
-    (r"fuzz/run ", "it compiles, and then runs for minutes", check_fuzz),
-    (r"thrum gpu\b", "it needs a GPU; test_gpu.py runs it on a stand-in", check_thrum),
     (r"\[thrum [\d. ]+\]$", "Max does not run on Linux", check_max),
-    (r'(d\d \$|tell ")', "Tidal needs GHC, which the tests do not install", check_tidal),
+    (r'(d\d \$|tell ")', "Debian has no Tidal as new as the boot file needs", check_tidal),
     (r"(?=.* [=→] ).*[^\x00-\x7f]", "it is an equation or a diagram", None),
 ]
 

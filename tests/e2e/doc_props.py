@@ -2,6 +2,7 @@
 
 import itertools
 import re
+import shutil
 
 import numpy as np
 
@@ -70,6 +71,12 @@ def furnish(folder):
     note = sum(0.3 / n * np.exp(-(5 + n) * time) * np.sin(2 * np.pi * 220 * n * time) for n in range(1, 6))
     for name in ("note.wav", "sounds/voice.flac"):
         sox(folder / name, note)
+
+
+def furnish_for_sentences(folder):
+    shutil.copytree(ROOT / "packaging/netjack", folder, dirs_exist_ok=True)
+    shutil.copy(ROOT / "tests/formats/1/score.osc", folder / "tune.osc")
+    (folder / "patch.yaml").write_text(PIECE.replace("low", "alone"))
 
 
 def modules(page):

@@ -13,9 +13,10 @@ import pytest
 
 from doc_blocks import message_of, readings
 from doc_exemptions import check_files, exemption
+from doc_machine import scratch_machine
 from doc_props import SCENES, filled_in, modules
 from doc_shown import check_error, check_json, check_ready_line
-from processes import MPI_SETTINGS, ROOT, THRUM, end, environment, run, wait_until
+from processes import MPI_SETTINGS, ROOT, THRUM, end, environment, run, succeed, wait_until
 from sclang import Sclang, play_through
 from sound import peak, read_wav
 from wire import Udp
@@ -71,6 +72,8 @@ class Reader(contextlib.ExitStack):
         elif line.startswith("/"):
             replies = self.client.ask(*message_of(filled_in(line)))
             assert not [reply for reply in replies if reply[0] == "/fail"]
+        elif line.startswith("sudo "):
+            self.as_root(line)
         elif line.startswith("thrum ready "):
             check_ready_line(line, self)
         elif re.match(r"\w+\.\w+:", line):
@@ -83,6 +86,17 @@ class Reader(contextlib.ExitStack):
                     self.start(*shlex.split(re.sub(r"--fade \S+", "--fade 0.01", command), comments=True)[2:])
                 else:
                     self.shell(command)
+
+    @functools.cached_property
+    def machine(self):
+        """No package can be fetched there, so any that a page names must be among those that the tests install."""
+        return self.enter_context(scratch_machine())
+
+    def as_root(self, line):
+        """With no systemd running, a unit can be enabled and not started."""
+        succeed(*self.machine, "bash", "-c", line.removeprefix("sudo ").replace(" --now", ""))
+        for unit in re.findall(r"systemctl enable .* ([\w-]+)$", line):
+            assert succeed(*self.machine, "systemctl", "is-enabled", unit) == "enabled\n"
 
     def start(self, *arguments):
         """With no `--audio` it is null. JACK is only ever one that is absent, and `--bind` has a network to itself."""
@@ -129,7 +143,7 @@ class Reader(contextlib.ExitStack):
         text = re.sub(r"examples/arpeggio.py", r"\g<0> --port 57200 --bars 1", text)
         return re.sub(r"\b5720([01])\b", lambda port: str(self.server.port + int(port[1])), text)
 
-    def succeed(self, *command):
+    def run_quietly(self, *command):
         result = run(*command, env=self.env)
         assert result.returncode == 0, result.stdout + result.stderr
         assert not re.search(r"^(error|warning):(?!.*no live inputs)", result.stderr, re.MULTILINE), result.stderr
@@ -140,8 +154,9 @@ class Reader(contextlib.ExitStack):
         assert not re.search(r"[;&|`]|\$\(", command), "one command to a line, so that each can be vetted"
         if rendering := "thrum render " in command:
             command = re.sub(r" --duration \S+| #.*", "", command) + f" --duration {SECONDS}"
+        command = command.replace("thrum gpu", "thrum gpu --quick --device wgpu")
         command = command.replace("mpirun", "mpirun --oversubscribe --bind-to none")
-        printed = self.succeed("bash", "-c", self.aimed(command))
+        printed = self.run_quietly("bash", "-c", self.aimed(command))
         if rendering:
             assert peak(read_wav(self.folder / re.search(r" -o (\S+)", command)[1])) > 1e-4
         if command.startswith("oscsend"):
@@ -162,7 +177,7 @@ class Reader(contextlib.ExitStack):
             named = re.match(r"# (\w+\.yaml)\n", text)
             self.patch = self.folder / (named[1] if named else "shown.yaml")
             self.patch.write_text(text)
-            self.succeed(THRUM, "render", self.patch, "-o", "shown.wav", "--duration", SECONDS)
+            self.run_quietly(THRUM, "render", self.patch, "-o", "shown.wav", "--duration", SECONDS)
             if "score:" in text:
                 assert peak(read_wav(self.folder / "shown.wav")) > 1e-4
 
@@ -184,7 +199,7 @@ class Reader(contextlib.ExitStack):
         """Each block starts on an empty scene. One with no imports is given those of the page's first, and `t`."""
         self.stop()
         opening = "" if "import " in code else 'import time, thrum\nt = thrum.Thrum("127.0.0.1", 57200)\n'
-        self.succeed(sys.executable, "-c", self.aimed(opening + code))
+        self.run_quietly(sys.executable, "-c", self.aimed(opening + code))
 
     def supercollider(self, code):
         play_through(self.sclang, self.server.port, code)

@@ -17,7 +17,7 @@ from wire import PATIENCE
 ROOT = Path(__file__).resolve().parents[2]
 THRUM = Path(os.environ.get("THRUM", ROOT / "target/release/thrum")).resolve()
 READY = re.compile(r"thrum ready osc=[\d.]+:(\d+) http=[\d.]+:(\d+) audio=(\w+)\n")
-WAV_HEADER = 256
+LONGEST_WAV_HEADER = 256
 # On shared memory and loopback alone, and with no spinning, since there may be more ranks than cores.
 MCA = {"pml": "ob1", "btl": "self,vader", "oob_tcp_if_include": "lo", "mpi_yield_when_idle": "1"}
 MPI_SETTINGS = {f"OMPI_MCA_{key}": value for key, value in MCA.items()}
@@ -32,6 +32,12 @@ def environment(jack_name="thrum-test-absent"):
 def run(*command, env=None, timeout=PATIENCE, cwd=None):
     words = [str(word) for word in command]
     return subprocess.run(words, env=env or environment(), capture_output=True, text=True, timeout=timeout, cwd=cwd)
+
+
+def succeed(*command, **options):
+    result = run(*command, **options)
+    assert result.returncode == 0, result.stdout + result.stderr
+    return result.stdout
 
 
 def capped(gibibytes=1, seconds=10):
@@ -137,9 +143,7 @@ class Jack:
         return subprocess.Popen(words, env=self.env, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
 
     def tool(self, *command):
-        result = run(*command, env=self.env)
-        assert result.returncode == 0, result.stderr
-        return result.stdout
+        return succeed(*command, env=self.env)
 
     def connections(self):
         """Every port, with those that it is connected to."""
@@ -158,7 +162,9 @@ class Jack:
 
         try:
             # Its file says when it has begun. JACK can turn a client away, or stall it, if another opens meanwhile.
-            wait_until(lambda: recorder.poll() is not None or (path.exists() and path.stat().st_size > WAV_HEADER))
+            wait_until(
+                lambda: recorder.poll() is not None or (path.exists() and path.stat().st_size > LONGEST_WAV_HEADER)
+            )
             yield frames
         finally:
             end(recorder)

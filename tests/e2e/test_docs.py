@@ -6,7 +6,7 @@ import pytest
 
 from doc_blocks import PAGES, Block, blocks, spans
 from doc_exemptions import check_files, check_thrum
-from doc_props import furnish
+from doc_props import furnish, furnish_for_sentences
 from doc_reader import Reader
 
 
@@ -24,6 +24,24 @@ def test_the_page_can_be_followed(reader, page):
         print(f"{block.place}\n{block.text}")
         reader.follow(block)
     reader.stop()
+
+
+@pytest.mark.parametrize("page", ["all the sentences"])
+def test_the_whole_commands_in_sentences_run(reader):
+    """One that lacks its patch is only a name."""
+    furnish_for_sentences(reader.folder)
+    whole = r"thrum (serve [^-]|describe |completions |(check|render) [^-])[^>]*$"
+    for command in dict.fromkeys(span for page in PAGES for span in spans(page) if re.match(whole, span)):
+        print(command)
+        reader.line(command)
+    reader.stop()
+
+
+def test_the_addresses_in_sentences_are_known(client):
+    named = {match[0] for page in PAGES for span in spans(page) if (match := re.match(r"/[a-z]+(?= )", span))}
+    assert "unknown address" in client.failure("/nothing")
+    for address in named - {"/done", "/fail", "/fault", "/synced"}:
+        assert "unknown address" not in str(client.ask(address))
 
 
 def test_the_commands_flags_and_files_that_sentences_name_exist():
@@ -47,7 +65,8 @@ def test_the_commands_flags_and_files_that_sentences_name_exist():
         ("json", '{"news": 1}', "nothing in ANSWERS"),
         ("json", '{"built_in": [], "files": []}', "complete"),
         ("", "piece.yaml:5: module is wrong", "decimal comma"),
-        ("", "sudo cp packaging/absent.service /etc", "there is no"),
+        ("", "sudo cp packaging/absent.service /etc", "No such file"),
+        ("", "tests/bench/absent.py", "there is no"),
     ],
 )
 def test_a_block_that_is_wrong_or_that_nothing_runs_fails(reader, language, text, complaint):

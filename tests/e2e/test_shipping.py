@@ -1,34 +1,17 @@
-"""Thrum as it is installed: from the archive, the package or Git, and far from the checkout."""
+"""Thrum as it is installed: from the archive or the package, and far from the checkout."""
 
-import contextlib
-import os
-import subprocess
+import shutil
 
 import pytest
 
-from processes import ROOT, THRUM, Server, end, environment, run, wait_until
-from sound import peak, read_wav
-from web import fetch, fetch_json
+from doc_blocks import shown
+from doc_machine import scratch_machine
+from installed import assert_it_serves_and_renders
+from processes import ROOT, THRUM, end, run, succeed, wait_until
+from web import fetch_json
 from wire import Udp
 
 NAMES = sorted(config.stem for config in (ROOT / "configs").glob("*.yaml"))
-
-
-def succeed(*command, **options):
-    result = run(*command, **options)
-    assert result.returncode == 0, result.stderr
-    return result.stdout
-
-
-def assert_it_serves_and_renders(program, folder):
-    succeed(program, "render", "demo", "--duration=1", "-o", folder / "demo.wav", cwd=folder)
-    assert peak(read_wav(folder / "demo.wav")) > 0.01
-    with contextlib.ExitStack() as stack:
-        server = Server(["demo", "--audio=null"], folder, folder / "log", environment(), program=program)
-        stack.callback(end, server.process)
-        server.wait_until_ready()
-        assert b"<html" in fetch(server, "/", headers={"Accept": "text/html"}).body
-        assert len(stack.enter_context(Udp(server.port)).names()) > 5
 
 
 @pytest.fixture(scope="module")
@@ -38,8 +21,9 @@ def release(tmp_path_factory):
 
 
 def test_the_archive(release, tmp_path, folder):
-    succeed("tar", "-xf", release[0], "-C", tmp_path)
-    [top] = tmp_path.glob("thrum-*")
+    shutil.copy(release[0], tmp_path)
+    succeed("bash", "-c", shown("docs/installing.md", "tar "), cwd=tmp_path)
+    [top] = (program.parent for program in tmp_path.glob("thrum-*/thrum"))
     assert sorted(config.stem for config in (top / "configs").iterdir()) == NAMES
     for name in ["clients/supercollider/Thrum/Thrum.quark", "packaging/thrum.service", "docs/osc.md", "LICENSE"]:
         assert (top / name).read_bytes() == (ROOT / name).read_bytes()
@@ -63,11 +47,13 @@ def test_the_package(release, tmp_path, folder):
     assert not (root / "usr").exists()
 
 
-@pytest.mark.thorough
-def test_cargo_install(tmp_path, folder):
-    command = ["cargo", "install", "--locked", "--git", ROOT.as_uri(), "thrum", "--root", tmp_path]
-    subprocess.run(command, cwd=tmp_path, env=os.environ | {"PKG_CONFIG": "echo"}, check=True)
-    assert_it_serves_and_renders(tmp_path / "bin/thrum", folder)
+def test_the_package_as_the_manual_installs_it(release, folder, monkeypatch):
+    shutil.copy(release[1], folder)
+    monkeypatch.chdir(folder)
+    with scratch_machine() as there:
+        succeed(*there, "bash", "-c", shown("docs/installing.md", "sudo apt").removeprefix("sudo "), timeout=300)
+        assert succeed(*there, "thrum", "patches", "gong") == (ROOT / "configs/gong.yaml").read_text()
+        assert run(*there, "systemctl", "is-enabled", "thrum").stdout == "disabled\n"
 
 
 def test_patches_are_listed_and_copied_by_name(folder):
@@ -108,3 +94,5 @@ def test_a_file_comes_before_a_built_in_patch(server, client, folder):
     assert client.ask("/load", "mbira") == [["/done", "/load"]]
     assert client.names() == ["own"]
     assert "own" in succeed(THRUM, "check", "mbira", cwd=folder)
+    assert client.ask("/save", "sitar") == [["/done", "/save"]]
+    assert '"sitar" now comes before the built-in' in server.log()
