@@ -45,7 +45,7 @@ def for_each_core(job: Job) -> str:
 
 def voices(bench: Bench) -> list[Row]:
     peer = build_peer(bench.folder)
-    rows = [] if peer else [("STK", "skipped", "it needs libstk-dev and stk", "")]
+    rows = [] if peer else [("STK", "skipped", "it needs libjack-jackd2-dev, libstk-dev and stk", "")]
     for kind, (keys, model, seconds) in MODELS.items():
         own = bench.rendering(write_patch(bench.folder / f"{kind}.yaml", kind, keys, seconds), seconds)
         others = [playing(peer, model, seconds)] if peer and model else []

@@ -54,6 +54,27 @@ def test_sixteen_channels_are_connected_in_order(jack, serve, tmp_path):
     assert list(np.flatnonzero(levels > 1e-6) + 1) == [10]
 
 
+def test_a_program_that_returns_chooses_its_own_ports_or_else_has_its_old_ones(jack, serve, tmp_path):
+    with Udp(serve(env=jack.env).port) as client:
+        client.do("/create", "s", "string", "t60", 100)
+        client.do("/output", "o", "target", "s", "channel", 1)
+        let_default_pickups_fade(client)
+        client.do("/pluck", "s")
+        for channel in (1, 2):
+            with jack.recording(tmp_path / "heard.wav", 2, [f"thrum:out_{channel}"]) as frames:
+                assert (peak(frames()) > 1e-6) == (channel == 1)
+    for is_back in (False, True):
+        sine = jack.start("jack_simple_client", "sine")
+        try:
+            wait_until(lambda: jack.connections().get("sine:output2"))
+            if not is_back:
+                jack.tool("jack_connect", "sine:output1", "thrum:in_1")
+                time.sleep(0.2)
+            wait_until(lambda: "sine:output1" in jack.connections()["thrum:in_1"])
+        finally:
+            end(sine)
+
+
 def test_a_live_input_drives_a_string(jack, serve, tmp_path):
     server = serve(env=jack.env)
     # The left output of JACK's example client is a sine with a period of 200 samples.

@@ -13,6 +13,8 @@ use super::Format;
 /// A server or a client that is closing breaks its connections first. So one counts as broken on purpose only if
 /// both ports are still there after this long.
 const SETTLING: Duration = Duration::from_millis(400);
+/// A program that comes back may connect itself, and some give up if that has been done for them. So it is given this long.
+const COURTESY: Duration = Duration::from_secs(1);
 
 /// One of our ports. Channels count from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -44,6 +46,9 @@ enum State {
     Asked,
     Made,
     Broken(Instant),
+    /// For one that someone else made: the other port has gone, or has come back.
+    Gone,
+    Back(Instant),
 }
 
 pub(crate) struct Wiring {
@@ -108,10 +113,21 @@ impl Wiring {
         let mut asked = Vec::new();
         self.connections.retain(|connection, state| {
             let is_new = graph.newcomers.contains(&connection.1);
+            let is_ours = is_named(&self.speakers, connection) || self.defaults.contains(connection);
             *state = match *state {
                 _ if graph.connections.contains(connection) => State::Made,
-                _ if !graph.ports.contains(&connection.1) => State::Wanted,
-                old if is_new || old == State::Wanted => {
+                _ if !graph.ports.contains(&connection.1) => {
+                    if is_ours {
+                        State::Wanted
+                    } else {
+                        State::Gone
+                    }
+                }
+                old if !is_ours && (is_new || old == State::Gone) => State::Back(now),
+                State::Back(since) if now - since < COURTESY => State::Back(since),
+                // It has chosen another of our ports.
+                State::Back(_) if graph.connections.iter().any(|other| other.1 == connection.1) => return false,
+                old if is_new || matches!(old, State::Wanted | State::Back(_)) => {
                     asked.push(connection.clone());
                     State::Asked
                 }
@@ -121,7 +137,7 @@ impl Wiring {
             };
             true
         });
-        self.is_stale = self.connections.values().any(|state| matches!(state, State::Broken(_)));
+        self.is_stale = self.connections.values().any(|state| matches!(state, State::Broken(_) | State::Back(_)));
         asked
     }
 
@@ -132,8 +148,8 @@ impl Wiring {
 
     /// What the speaker file names that is not connected.
     pub(super) fn missing(&self) -> impl Iterator<Item = &Connection> {
-        let is_named = |(own, port): &Connection| named(&self.speakers, *own).is_some_and(|all| all.contains(port));
-        self.connections.iter().filter(move |(to, state)| **state == State::Wanted && is_named(to)).map(|entry| entry.0)
+        let wanted = self.connections.iter().filter(|(_, state)| **state == State::Wanted).map(|entry| entry.0);
+        wanted.filter(|connection| is_named(&self.speakers, connection))
     }
 
     /// How many outputs have neither a port in the speaker file nor a physical one.
@@ -169,6 +185,10 @@ impl Wiring {
             }
         }
     }
+}
+
+fn is_named(speakers: &Speakers, (own, port): &Connection) -> bool {
+    named(speakers, *own).is_some_and(|all| all.contains(port))
 }
 
 fn named(speakers: &Speakers, own: Own) -> Option<&Vec<String>> {
@@ -209,6 +229,21 @@ mod tests {
         }
         wiring.start_again();
         assert_eq!(wiring.update(&graph(&ports, &[]), start + SETTLING * 9), to(&["b:1"]));
+    }
+
+    #[test]
+    fn a_program_that_comes_back_has_the_first_say() {
+        let (mut wiring, start, ports) = (Wiring::new(FORMAT, Speakers::default()), Instant::now(), ["a:1", "b:1"]);
+        let mut come_back = |at: Instant, chosen: &[Connection]| {
+            wiring.update(&graph(&ports, &ports), at);
+            wiring.update(&graph(&["a:1"], &["a:1"]), at);
+            let mut back = graph(&ports, &["a:1"]);
+            assert_eq!((wiring.update(&back, at), wiring.is_stale()), (to(&[]), true));
+            back.connections.extend(chosen.iter().cloned());
+            wiring.update(&back, at + COURTESY)
+        };
+        assert_eq!(come_back(start, &[]), to(&["b:1"]));
+        assert_eq!(come_back(start + 2 * COURTESY, &[(Own::Output(1), "b:1".into())]), []);
     }
 
     #[test]
