@@ -9,8 +9,8 @@ use crate::line::Line;
 use crate::mass::Mass;
 use crate::{Actor, Room, Setup, Sheet, Site};
 
-/// So many strings and beads stay in the first-level cache between the two passes of a step.
-const TILE: usize = 32;
+/// So many strings stay in the first-level cache between the two passes of a step.
+const TILE: usize = 16;
 
 /// An actor, and which of its island's ports are its own.
 pub struct Body {

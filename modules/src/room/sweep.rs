@@ -21,8 +21,8 @@ use crate::crew::share;
 use crate::simd::{Arithmetic, Real, WIDEST, Within};
 use crate::{Crew, MOST_CHORES};
 
-/// The bytes of one field in one plane of a tile. Long runs suit the prefetcher, and a pass holds under 2 MB.
-const TILE_BYTES: usize = 48 << 10;
+/// The bytes of one field in one plane of a tile. Long runs suit the prefetcher, and a pass holds under 3 MB.
+const TILE_BYTES: usize = 80 << 10;
 /// A room of up to so many bytes stays in the last cache. A shallow pass then does best, by fitting the one before.
 const CACHED_BYTES: usize = 8 << 20;
 const CACHED_DEPTH: usize = 4;
