@@ -18,11 +18,11 @@ use crate::simd::{Real, eight};
 use crate::{Design, ModuleType, Setup};
 
 const LOWEST: f64 = 50.0;
-const BREATH: Key = Key::number("breath", "", "How hard it is blown: under about 0.3 it barely speaks")
+const BREATH: Key = Key::number("breath", "", "How hard it is blown: it speaks from 0.1 to 0.3, by the reed")
     .range(0.0, 4.0)
     .useful(0.2, 2.0)
     .default(1.0);
-const STIFFNESS: Key = stiffness("A stiffer reed needs more breath, and is rounder");
+const STIFFNESS: Key = stiffness("A stiffer reed needs more breath");
 
 pub(crate) static CLARINET: ModuleType = ModuleType {
     schema: Schema::new(
@@ -68,6 +68,8 @@ const NEAR_END: f64 = 0.98;
 /// The breath's noise when that is at 1, and the hint of the pitch, as shares of its pressure.
 const HISS: f64 = 0.1;
 const HINT: f64 = 0.5;
+/// Under this breath a note may have died away, so a rise must hint at its register again.
+const FAINT: f64 = 0.2;
 const LOUDNESS: f64 = 1.35;
 const SHORTEST_PERIOD: f64 = 12.0;
 
@@ -126,6 +128,10 @@ impl<const LINES: usize> Instrument for Reed<LINES> {
         let [drive, rise, cosine, sine] = sustain::weights(&tuning, Self::BLOWING * breath, attack, 1.0);
         let radiation = share_for(Self::RADIATION + pitch, setup.samplerate);
         let slope = (1.0 - Self::REST) / shutting;
+        let before: f64 = group.weights[0][lane].into();
+        if !jumps && before < Self::BLOWING * FAINT && R::of(drive).into() > before {
+            sustain::hint_again(group, lane, HINT);
+        }
         group.weigh(lane, [drive, rise, cosine, sine, smoothing, slope, HISS * noise, radiation]);
     }
 

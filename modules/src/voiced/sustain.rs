@@ -47,6 +47,13 @@ pub(super) fn start<M: Medium<R>, R: Real>(group: &mut Group<M, R>, lane: usize,
     (group.levels[lane], group.memories[1][lane]) = (R::of(note.amp.abs().max(1e-9)), R::of(hint));
 }
 
+/// Brings the hint back to that, and keeps its phase.
+pub(super) fn hint_again<M: Medium<R>, R: Real>(group: &mut Group<M, R>, lane: usize, hint: f64) {
+    let [real, imaginary]: [f64; 2] = [1, 2].map(|memory| group.memories[memory][lane].into());
+    let (sine, cosine) = imaginary.atan2(real).sin_cos();
+    (group.memories[1][lane], group.memories[2][lane]) = (R::of(hint * cosine), R::of(hint * sine));
+}
+
 /// Returns the drive, and the hint.
 #[inline(always)]
 pub(super) fn step<S: Simd, R: Real>(

@@ -129,3 +129,25 @@ fn a_saxophone_is_about_as_bright_as_a_sawtooth_and_darkens_with_less_breath() {
         assert!((usual - sawtooth).abs() < 6.0 && usual > soft + 3.0, "a sawtooth has {sawtooth} dB");
     }
 }
+
+#[test]
+fn a_reed_keeps_its_register_when_the_breath_comes_after_the_note() {
+    let gestures: [&[(f64, &str)]; 7] = [
+        &[(0.0, "set: s, breath: 0"), (0.5, "set: s, breath: 1")],
+        &[(0.0, "set: s, breath: 0"), (0.5, "set: s, breath: 1.5, ramp: 0.1")],
+        &[(0.0, "set: s, breath: 0"), (0.5, "set: s, breath: 4, ramp: 0.1")],
+        &[(0.0, "set: s, breath: 0.1"), (0.5, "set: s, breath: 1, ramp: 0.1")],
+        &[(0.0, "set: s, breath: 0.21, stiffness: 1"), (0.5, "set: s, breath: 1.5, ramp: 0.1")],
+        &[(0.0, "set: s, breath: 0"), (0.1, "set: s, breath: 1, ramp: 1")],
+        &[(0.3, "set: s, breath: 0"), (0.6, "set: s, breath: 1, ramp: 0.1")],
+    ];
+    for (kind, gesture) in ["clarinet", "sax"].into_iter().flat_map(|kind| gestures.map(|gesture| (kind, gesture))) {
+        for pitch in scale([69.3, 1047.0], 12) {
+            let note = format!("note: s, pitch: {pitch}");
+            let sound = play(kind, &[&[(0.01, &*note)], gesture].concat(), 2.0, RATE);
+            let held = during(&sound, 1.6, 2.0);
+            let fundamental = amplitude_at(held, RATE, partial(held, RATE, pitch).frequency) / rms(held);
+            assert!(fundamental > 0.3, "{kind} at {pitch} Hz has {fundamental}: {gesture:?}");
+        }
+    }
+}
