@@ -60,9 +60,9 @@ def test_a_program_that_returns_chooses_its_own_ports_or_else_has_its_old_ones(j
         client.do("/output", "o", "target", "s", "channel", 1)
         let_default_pickups_fade(client)
         client.do("/pluck", "s")
-        for channel in (1, 2):
-            with jack.recording(tmp_path / "heard.wav", 2, [f"thrum:out_{channel}"]) as frames:
-                assert (peak(frames()) > 1e-6) == (channel == 1)
+        for port in ("thrum:out_1", "thrum:out_2", "thrum:out_1", "system:capture_1"):
+            with jack.recording(tmp_path / "heard.wav", 2, [port]) as frames:
+                assert (peak(frames()) > 1e-6) == (port == "thrum:out_1")
     for is_back in (False, True):
         sine = jack.start("jack_simple_client", "sine")
         try:

@@ -36,8 +36,17 @@ pub(super) struct Graph {
     pub(super) capture: Vec<String>,
     pub(super) midi: Vec<String>,
     pub(super) connections: BTreeSet<Connection>,
+    /// The inputs that anything is connected to.
+    pub(super) fed: BTreeSet<String>,
     /// The ports that have been registered since the last graph, and so may be new under an old name.
     pub(super) newcomers: BTreeSet<String>,
+}
+
+impl Graph {
+    /// An output that plays to the speakers may well feed us too. But our sound must not be added to an input's own.
+    fn has_chosen(&self, port: &str) -> bool {
+        self.fed.contains(port) || self.connections.iter().any(|connection| connection.1 == port)
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -124,9 +133,8 @@ impl Wiring {
                     }
                 }
                 old if !is_ours && (is_new || old == State::Gone) => State::Back(now),
+                State::Back(_) if graph.has_chosen(&connection.1) => return false,
                 State::Back(since) if now - since < COURTESY => State::Back(since),
-                // It has chosen another of our ports.
-                State::Back(_) if graph.connections.iter().any(|other| other.1 == connection.1) => return false,
                 old if is_new || matches!(old, State::Wanted | State::Back(_)) => {
                     asked.push(connection.clone());
                     State::Asked

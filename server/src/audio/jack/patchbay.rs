@@ -77,7 +77,11 @@ impl Patchbay {
             Change::Other => None,
         };
         let own = (0..self.format.channels).map(Own::Output).chain((0..self.format.inputs).map(Own::Input));
+        let is_fed = |name: &String| {
+            client.port_by_name(name).is_some_and(|port| port.connected_count().is_ok_and(|count| count > 0))
+        };
         Graph {
+            fed: client.ports(None, None, PortFlags::IS_INPUT).into_iter().filter(is_fed).collect(),
             connections: own.chain([Own::Midi]).flat_map(connections).collect(),
             ports: client.ports(None, None, PortFlags::empty()).into_iter().collect(),
             playback: physical(PortFlags::IS_INPUT),
