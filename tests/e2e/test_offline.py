@@ -148,6 +148,17 @@ def test_render_writes_wav_alone_and_never_over_its_patch(patch):
     assert patch.read_text(encoding="utf-8") == PATCH
 
 
+def test_render_writes_through_a_link_to_nothing_and_never_over_a_read_only_file(patch, tmp_path):
+    (tmp_path / "far").mkdir()
+    link, real = patch.with_suffix(".wav"), tmp_path / "far/new.wav"
+    link.symlink_to("far/new.wav")
+    render(patch)
+    before = real.read_bytes()
+    real.chmod(0o444)
+    assert "read-only" in run(THRUM, "render", patch, "--duration=0.1", "-o", link).stderr
+    assert (link.is_symlink(), real.read_bytes()) == (True, before)
+
+
 def test_bad_usage_exits_2(patch):
     assert run(THRUM, "render", patch).returncode == 2
     assert run(THRUM, "render", patch, "-o", "out.wav", "--block", 0).returncode == 2

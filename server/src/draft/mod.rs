@@ -31,7 +31,10 @@ enum Part {
 impl Draft {
     /// For a path that a user gave on the command line. It has no name where the system allows that, or else is `.thrum-XXXXXX`.
     pub(crate) fn hidden(target: &Path) -> io::Result<Self> {
-        let target = target.canonicalize().unwrap_or_else(|_| target.to_owned());
+        let target = target.canonicalize().unwrap_or_else(|_| end_of_links(target));
+        if target.metadata().is_ok_and(|metadata| metadata.is_file() && metadata.permissions().readonly()) {
+            return Err(io::Error::other("it is read-only"));
+        }
         if target.metadata().is_ok_and(|metadata| !metadata.is_file()) {
             return Ok(Self { file: File::options().write(true).open(&target)?, target, part: Part::InPlace });
         }
@@ -132,6 +135,13 @@ pub(crate) fn failure(target: &Path) -> String {
 /// The folder that a file is in, or would be.
 pub(crate) fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// Where a link leads whose file does not exist yet.
+fn end_of_links(path: &Path) -> PathBuf {
+    const MOST_LINKS: usize = 40;
+    let follow = |path: &PathBuf| Some(folder_of(path).join(path.read_link().ok()?));
+    std::iter::successors(Some(path.to_owned()), follow).take(MOST_LINKS).last().unwrap_or_default()
 }
 
 fn stem(target: &Path) -> OsString {
