@@ -178,5 +178,8 @@ def test_a_flag(flag):
     assert flag.partition("=")[0] in result.stderr
 
 
-def test_a_room_that_the_system_has_no_memory_for(folder):
-    assert_refused(folder, module("type: room, length: 8, width: 8, height: 6, rate: 1"), "the system will not give")
+@pytest.mark.parametrize("score", [None, "create: vast, type: room", "set: small"])
+def test_a_room_that_the_system_has_no_memory_for(folder, score):
+    size, small = "length: 8, width: 8, height: 6, rate: 1", "modules: {small: {type: room, rate: 0.125}}\n"
+    text = f"{small}score: [{{time: 0.001, {score}, {size}}}]" if score else module(f"type: room, {size}")
+    assert_refused(folder, text, "the system will not give")

@@ -64,7 +64,7 @@ impl Scene {
             steps.extend(trial.try_out(&renamed(&entry.command)).map_err(|error| error.at_line(entry.line))?);
         }
         let score: Vec<Cue> = patch.score.iter().map(|cue| Cue { command: renamed(&cue.command), ..*cue }).collect();
-        trial.check_memory(&self.model)?;
+        trial.check_memory(self.model.bytes())?;
         trial.rehearse_rounds(&score, patch.period)?;
         for command in first.iter().cloned().chain(patch.objects.iter().map(|entry| renamed(&entry.command))) {
             self.drop_aside(&command);
@@ -137,10 +137,15 @@ impl Scene {
 impl Model {
     /// Plays a score that starts so many seconds in, and returns the gestures that it leaves running.
     pub(super) fn rehearse(&mut self, score: &[Cue], start: f64, mut gestures: Gestures) -> Result<Gestures, Error> {
+        let (built, mut most) = (self.bytes(), self.bytes());
         for cue in score {
             let at = ((start + cue.time) * self.setup.samplerate).round() as u64;
             self.now = at;
             let steps = self.try_out(&cue.command).map_err(|error| cue.blame(error))?;
+            if self.bytes() > most {
+                most = self.bytes();
+                self.check_memory(built).map_err(|error| cue.blame(error))?;
+            }
             gestures.admit(&steps, at).map_err(|error| cue.blame(error))?;
             steps.iter().for_each(|step| gestures.follow(self, step, at));
         }

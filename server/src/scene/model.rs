@@ -136,15 +136,21 @@ impl Model {
         self.purpose.refusal(design, rate, &self.setup).filter(|_| self.placer.place(design, rate).is_none())
     }
 
-    /// Asks the system for what it needs beyond an earlier one, since a refusal while building would abort. Live, memory
+    pub(super) fn bytes(&self) -> usize {
+        self.bytes
+    }
+
+    /// Asks the system for what it needs beyond so many bytes, since a refusal while building would abort. Live, memory
     /// may be locked, and then asking would fill it.
-    pub(super) fn check_memory(&self, earlier: &Self) -> Result<(), Error> {
-        let (more, mut trial) = (self.bytes.saturating_sub(earlier.bytes), Vec::<u8>::new());
+    pub(super) fn check_memory(&self, built: usize) -> Result<(), Error> {
+        /// For threads and buffers.
+        const SPARE: usize = 32 << 20;
+        let (more, mut trial) = (self.bytes.saturating_sub(built) + SPARE, Vec::<u8>::new());
         if self.purpose != Purpose::Render || std::hint::black_box(&mut trial).try_reserve_exact(more).is_ok() {
             return Ok(());
         }
         let advice = "make it smaller, lower a room's rate, or split a room among more machines";
-        Err(Error::new(format!("the scene needs {} MB, which the system will not give; {advice}", more >> 20)))
+        Err(Error::new(format!("the scene needs {} MB, which the system will not give; {advice}", self.bytes >> 20)))
     }
 
     /// Checks that these new or changed objects would fit.
