@@ -150,9 +150,7 @@ pub trait Design: Send + Sync {
 
     /// But for a room: about how many nanoseconds a step takes on a desktop core with all of it sounding, and for a
     /// surface how many of those only one thread can do.
-    fn cost(&self) -> Option<[f64; 2]> {
-        None
-    }
+    fn cost(&self) -> Option<[f64; 2]>;
 
     /// Itself, if it is a room. Then every force is a flow, in m³/s.
     fn air(&self) -> Option<&RoomDesign> {

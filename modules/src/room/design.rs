@@ -231,6 +231,11 @@ impl Design for RoomDesign {
         self.revision
     }
 
+    /// It has a load instead.
+    fn cost(&self) -> Option<[f64; 2]> {
+        None
+    }
+
     fn outline(&self) -> Outline {
         Outline::Volume
     }

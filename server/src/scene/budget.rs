@@ -3,10 +3,10 @@
 //! A price is worked out from the object's size, since timing it would hold up the notes behind it. Only the machine is
 //! timed, once.
 
-use thrum_modules::{MODULE_TYPES, Setup, snares_cost};
-use thrum_protocol::{Error, Params, Setting, quote};
+use thrum_modules::{Setup, snares_cost};
+use thrum_protocol::{Error, Setting, quote};
 
-use super::costs::{NEIGHBOUR_COST, step_seconds};
+use super::costs::{NEIGHBOUR_COST, default_design, step_seconds};
 use super::model::Model;
 use super::object::{Body, Object};
 use super::placement::desktop_load;
@@ -35,8 +35,7 @@ pub(super) struct Budget {
 impl Budget {
     pub(super) fn new(share: f64, threads: usize, setup: &Setup) -> Self {
         let slowness = |kind| {
-            let module = MODULE_TYPES.iter().find(|module| module.schema.name == kind)?;
-            let design = (module.design)(&Params::new(&module.schema, "", &[]).ok()?, setup).ok()?;
+            let design = default_design(kind, setup)?;
             Some(1e9 * step_seconds(&*design, setup) / design.cost()?[0])
         };
         let [string, plate] = ["string", "plate"].map(|kind| slowness(kind).unwrap_or(1.0));

@@ -63,9 +63,8 @@ impl Scene {
             let tick = island.iter().map(|member| member.1).reduce(Rate::shared_with).unwrap_or_default();
             ticks.extend(island.into_iter().map(|(name, _)| (name, tick)));
         }
-        let string = MODULE_TYPES[0];
-        let string = Params::new(&string.schema, "", &[]).and_then(|params| (string.design)(&params, &setup));
-        let pace = string.map_or(1e-9, |design| step_seconds(&*design, &setup) / design.build(0).cost());
+        let pace = default_design("string", &setup)
+            .map_or(1e-9, |design| step_seconds(&*design, &setup) / design.build(0).cost());
         let mut timings = HashMap::new();
         let mut cost = |object: &Arc<Object>| {
             let (rate, last_target) = (object.rate(), object.targets().last());
@@ -152,6 +151,12 @@ impl Scene {
         }
         fullest.1
     }
+}
+
+/// A module of this type with no keys.
+pub(super) fn default_design(kind: &str, setup: &Setup) -> Option<Box<dyn Design>> {
+    let module = MODULE_TYPES.iter().find(|module| module.schema.name == kind)?;
+    (module.design)(&Params::new(&module.schema, "", &[]).ok()?, setup).ok()
 }
 
 /// The time that one step of a ringing module takes.
