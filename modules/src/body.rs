@@ -9,9 +9,6 @@ use crate::line::Line;
 use crate::mass::Mass;
 use crate::{Actor, Room, Setup, Sheet, Site};
 
-/// So many strings stay in the first-level cache between the two passes of a step.
-const TILE: usize = 16;
-
 /// An actor, and which of its island's ports are its own.
 pub struct Body {
     actor: Form,
@@ -64,10 +61,7 @@ impl Body {
     /// [`Actor::step`] for each body, on its own share of the sites and advances. Both start at the first
     /// body's first port.
     pub fn step_all(bodies: &mut [Self], sites: &[Site], advances: &mut [f64], setup: &Setup) {
-        let first = bodies.first().map_or(0, |body| body.ports.start);
-        for tile in bodies.chunks_mut(TILE) {
-            dispatch!(setup.simd, simd => step_all(simd, tile, first, sites, advances));
-        }
+        dispatch!(setup.simd, simd => step_all(simd, bodies, sites, advances));
     }
 
     /// [`Actor::push`] for each body, likewise.
@@ -76,28 +70,32 @@ impl Body {
     }
 }
 
-/// A body's ports, counted from `first`. A loop over them needs no bounds checks in a list of so many.
+/// A body's ports, counted from `first`.
 #[inline(always)]
-fn own(ports: &Range<usize>, first: usize, count: usize) -> Range<usize> {
-    ports.start - first..count.min(ports.end - first)
+fn own(ports: &Range<usize>, first: usize) -> Range<usize> {
+    ports.start - first..ports.end - first
 }
 
 #[inline(always)]
-fn step_all<S: Simd>(simd: S, bodies: &mut [Body], first: usize, sites: &[Site], advances: &mut [f64]) {
-    let advances = &mut advances[..sites.len()];
-    for Body { actor, ports } in &mut *bodies {
-        let ports = own(ports, first, sites.len());
+fn step_all<S: Simd>(simd: S, bodies: &mut [Body], sites: &[Site], advances: &mut [f64]) {
+    let first = bodies.first().map_or(0, |body| body.ports.start);
+    let (advances, mut unfinished) = (&mut advances[..sites.len()], None);
+    for Body { actor, ports } in bodies {
+        let own = own(ports, first);
         match actor {
-            Form::String(line) => line.begin_step(simd, ports, sites, advances),
-            Form::Mass(mass) => mass.step(&[], &mut advances[ports]),
-            Form::Other(actor) => actor.step(&sites[ports.clone()], &mut advances[ports]),
+            Form::String(line) => {
+                // Each ends once the next has begun, so that none waits for its own stores.
+                let before = line.begin_step(simd, &sites[own.clone()], &mut advances[own.clone()]);
+                if let Some((line, own, before)) = unfinished.replace((line, own, before)) {
+                    line.end_step(simd, &sites[own.clone()], &mut advances[own], before);
+                }
+            }
+            Form::Mass(mass) => mass.step(&[], &mut advances[own]),
+            Form::Other(actor) => actor.step(&sites[own.clone()], &mut advances[own]),
         }
     }
-    // A pass of its own, so that no string waits for its own stores before the next can start.
-    for Body { actor, ports } in bodies {
-        if let Form::String(line) = actor {
-            line.end_step(simd, own(ports, first, sites.len()), sites, advances);
-        }
+    if let Some((line, own, before)) = unfinished {
+        line.end_step(simd, &sites[own.clone()], &mut advances[own], before);
     }
 }
 
@@ -107,11 +105,11 @@ fn push_all<S: Simd>(simd: S, bodies: &mut [Body], sites: &[Site], forces: &[f64
     let forces = &forces[..sites.len()];
     // Backwards, to start on what is still in the cache and end on what the next step starts with.
     for Body { actor, ports } in bodies.iter_mut().rev() {
-        let ports = own(ports, first, sites.len());
+        let own = own(ports, first);
         match actor {
-            Form::String(line) => line.push_simply(simd, ports, sites, forces),
-            Form::Mass(mass) => mass.push(&[], &forces[ports]),
-            Form::Other(actor) => actor.push(&sites[ports.clone()], &forces[ports]),
+            Form::String(line) => line.push_simply(simd, &sites[own.clone()], &forces[own]),
+            Form::Mass(mass) => mass.push(&[], &forces[own]),
+            Form::Other(actor) => actor.push(&sites[own.clone()], &forces[own]),
         }
     }
 }

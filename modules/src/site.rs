@@ -5,7 +5,11 @@
 //! stands for all four nodes.
 #![allow(unsafe_code)]
 
-use crate::simd::{Arithmetic, Real};
+use std::ops::Range;
+
+use fearless_simd::prelude::*;
+
+use crate::simd::{Arithmetic, Real, Within};
 
 /// A [`Point`](crate::Point) on one actor's present grid. It is stale once that actor is tuned.
 #[derive(Clone, Copy, Debug, Default)]
@@ -122,15 +126,57 @@ impl Site {
 
     /// The field's value here.
     #[inline(always)]
-    pub(crate) fn read<R: Real>(&self, arithmetic: impl Arithmetic, field: &[R]) -> R {
+    pub(crate) fn read<R: Real>(&self, field: &[R]) -> R {
+        let weights = self.weights.map(R::from);
+        let sum = |[a, b, c, d]: [R; 4]| (b * weights[1] + a * weights[0]) + (d * weights[3] + c * weights[2]);
+        self.values(field).map_or(R::default(), sum)
+    }
+
+    /// Its four nodes, which are one load if the field's are in order.
+    #[inline(always)]
+    pub(crate) fn gather<S: Simd, R: Real>(&self, simd: S, field: &[R], in_order: bool) -> R::Four<S> {
+        let nodes = match in_order {
+            true => field.get(self.run()).map(|nodes| R::Four::<S>::from_slice(simd, nodes)),
+            false => self.values(field).map(|nodes| R::Four::<S>::from_slice(simd, &nodes)),
+        };
+        nodes.unwrap_or_else(|| {
+            std::hint::cold_path();
+            R::Four::<S>::splat(simd, R::default())
+        })
+    }
+
+    /// Their weights.
+    #[inline(always)]
+    pub(crate) fn shares<S: Simd, R: Real>(&self, simd: S) -> R::Four<S> {
+        R::Four::<S>::from_slice(simd, &self.weights.map(R::from))
+    }
+
+    /// Shares an amount among those by their weights.
+    #[inline(always)]
+    pub(crate) fn spread<S: Simd, R: Real>(&self, simd: S, field: &mut [R], in_order: bool, amount: R) {
+        if !in_order {
+            self.add(Within(simd), field, [amount; 4]);
+        } else if let Some(nodes) = field.get_mut(self.run()) {
+            let weights = self.shares::<S, R>(simd);
+            weights
+                .mul_add(R::Four::<S>::splat(simd, amount), R::Four::<S>::from_slice(simd, nodes))
+                .store_slice(nodes);
+        }
+    }
+
+    #[inline(always)]
+    fn run(&self) -> Range<usize> {
+        self.node.into()..usize::from(self.node) + 4
+    }
+
+    #[inline(always)]
+    fn values<R: Real>(&self, field: &[R]) -> Option<[R; 4]> {
         if usize::from(self.reach) >= field.len() {
             std::hint::cold_path();
-            return R::default();
+            return None;
         }
         // SAFETY: no slot is past `reach`, which is inside the field.
-        let [a, b, c, d] = [0, 1, 2, 3].map(|i| unsafe { *field.get_unchecked(usize::from(self.slots[i])) });
-        let weights = self.weights.map(R::from);
-        arithmetic.mul_add(b, weights[1], a * weights[0]) + arithmetic.mul_add(d, weights[3], c * weights[2])
+        Some([0, 1, 2, 3].map(|i| unsafe { *field.get_unchecked(usize::from(self.slots[i])) }))
     }
 
     /// Adds to each node its amount times its weight.

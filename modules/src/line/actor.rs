@@ -1,9 +1,8 @@
 //! A string or bar as the engine sees it.
 
 use std::f64::consts::TAU;
-use std::ops::Range;
 
-use fearless_simd::{Simd, dispatch};
+use fearless_simd::dispatch;
 
 use super::kernel::{self, Fused};
 use super::lanes::Lanes;
@@ -11,14 +10,14 @@ use super::motion::{Motion, remove_drift};
 use super::strung::Strung;
 use super::{Grid, Kind, LineDesign, Shape, Touch};
 use crate::actor::STRAY;
-use crate::simd::{Aligned, Arithmetic, Plain, Real, WIDEST, Within, width, zeros};
+use crate::simd::{Aligned, Plain, Real, width, zeros};
 use crate::{Actor, Excitation, Gesture, Loads, Point, Quantity, Setup, Site, Values};
 
 pub(crate) struct Line<R> {
     /// The increments, then the rises of one step ago, each as long as `lanes`.
     pub(super) state: Aligned<R>,
     pub(super) lanes: Lanes,
-    fused: Fused<R>,
+    pub(super) fused: Fused<R>,
     /// An inner node's increment for each newton: k²/ρAh(1 + σ₀k).
     pub(super) give: R,
     pub(super) more: Box<More<R>>,
@@ -48,7 +47,7 @@ impl<R: Real> Line<R> {
     }
 
     fn state_len(room: usize) -> usize {
-        2 * Lanes::new(room, WIDEST).len()
+        2 * Lanes::room(room)
     }
 
     pub(super) fn new(design: &LineDesign, room: usize) -> Self {
@@ -132,7 +131,7 @@ impl<R: Real> Line<R> {
     }
 
     pub(super) fn increment_at(&self, site: &Site) -> f64 {
-        site.read(Plain, &self.state).into()
+        site.read(&self.state).into()
     }
 
     fn is_beside_bridge(&self, site: &Site) -> bool {
@@ -191,53 +190,17 @@ impl<R: Real> Line<R> {
         self.lanes.width() > 1 && !self.more.setup.metered
     }
 
-    /// The first half of [`Actor::step`] with the fused kernel, for these places in both lists.
-    #[inline(always)]
-    pub(crate) fn begin_step<S: Simd>(&mut self, simd: S, ports: Range<usize>, sites: &[Site], advances: &mut [f64]) {
-        let (increments, rises) = self.state.split_at_mut(self.lanes.len());
-        read_before(Within(simd), increments, ports, sites, advances);
-        self.fused.sweep(simd, increments, rises);
-    }
-
-    /// The second half, which has to wait for the first one's results.
-    #[inline(always)]
-    pub(crate) fn end_step<S: Simd>(&mut self, simd: S, ports: Range<usize>, sites: &[Site], advances: &mut [f64]) {
-        let (increments, rises) = self.state.split_at_mut(self.lanes.len());
-        self.fused.hold_ends(increments, rises);
-        read_after(Within(simd), increments, ports, sites, advances);
-    }
-
-    /// [`Actor::push`] where every node that moves has the same mass.
-    #[inline(always)]
-    pub(crate) fn push_simply<S: Simd>(&mut self, simd: S, ports: Range<usize>, sites: &[Site], forces: &[f64]) {
-        let (give, increments) = (self.give, &mut *self.state);
-        for port in ports {
-            sites[port].add(Within(simd), increments, [give * R::of(forces[port]); 4]);
-        }
-    }
-
     #[inline(always)]
     fn step_plainly(&mut self, sites: &[Site], advances: &mut [f64]) {
         let ((increments, rises), band) = (self.state.split_at_mut(self.lanes.len()), &mut self.more.motion.band);
-        read_before(Plain, increments, 0..sites.len(), sites, advances);
+        for (site, advance) in sites.iter().zip(&mut *advances) {
+            *advance = site.read(increments).into();
+        }
         self.more.origin += increments[0].into();
         kernel::step_plain(&self.more.grid, increments, rises, [&mut band.moments, &mut band.shears]);
-        read_after(Plain, increments, 0..sites.len(), sites, advances);
-    }
-}
-
-/// A port advances by the mean of its increments before and after a step.
-#[inline(always)]
-fn read_before<R: Real>(with: impl Arithmetic, field: &[R], ports: Range<usize>, sites: &[Site], advances: &mut [f64]) {
-    for port in ports {
-        advances[port] = sites[port].read(with, field).into();
-    }
-}
-
-#[inline(always)]
-fn read_after<R: Real>(with: impl Arithmetic, field: &[R], ports: Range<usize>, sites: &[Site], advances: &mut [f64]) {
-    for port in ports {
-        advances[port] = 0.5 * (advances[port] + sites[port].read(with, field).into());
+        for (site, advance) in sites.iter().zip(advances) {
+            *advance = 0.5 * (*advance + site.read(increments).into());
+        }
     }
 }
 
@@ -261,8 +224,8 @@ impl<R: Real> Actor for Line<R> {
         }
         if self.lanes.width() > 1 {
             dispatch!(self.more.setup.simd, simd => {
-                self.begin_step(simd, 0..sites.len(), sites, advances);
-                self.end_step(simd, 0..sites.len(), sites, advances);
+                let before = self.begin_step(simd, sites, advances);
+                self.end_step(simd, sites, advances, before);
             });
         } else {
             dispatch!(self.more.setup.simd, _ => self.step_plainly(sites, advances));

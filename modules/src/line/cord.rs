@@ -44,8 +44,8 @@ impl Plane<'_> {
     #[inline(always)]
     pub(crate) fn increment(&self, site: &Site) -> f64 {
         match &self.increments {
-            Numbers::Single(field) => site.read(Plain, field).into(),
-            Numbers::Double(field) => site.read(Plain, field),
+            Numbers::Single(field) => site.read(field).into(),
+            Numbers::Double(field) => site.read(field),
         }
     }
 

@@ -4,33 +4,38 @@ use fearless_simd::prelude::*;
 
 use super::Grid;
 use super::lanes::Lanes;
-use crate::simd::{Real, load};
+use crate::simd::{Real, WIDEST, load};
 
 /// A second-order grid with held ends, with the scheme solved for v′.
 #[derive(Clone, Copy)]
 pub(super) struct Fused<R> {
-    tension: R,
-    bending: R,
-    friction: R,
+    pub tension: R,
+    pub bending: R,
+    pub friction: R,
     /// −2σ₀k/(1 + σ₀k). Kept apart from the 1 beside it, so that f32 holds a long decay exactly.
-    slowing: R,
-    /// How much more than μ² the bending at an end is.
+    pub slowing: R,
+    /// An end's curvature for each unit of its cell's rise, and how much more than μ² that makes its bending.
+    pub mirror: R,
     hinge: R,
     /// The slots of nodes 1, N − 1, N and N + 1.
     edges: [u16; 4],
+    /// On a short line: node N's lane as a bit, and the lanes before it.
+    pub bridge: [u16; 2],
 }
 
 impl<R: Real> Fused<R> {
     pub(super) fn new(grid: &Grid, lanes: Lanes) -> Self {
         let solved = |coefficient: f64| R::of(coefficient / (1.0 + grid.drag));
-        let bending = solved(grid.bending);
+        let (bending, bridge) = (solved(grid.bending), 1 << (grid.cells % WIDEST));
         Self {
             tension: solved(grid.tension),
             bending,
             friction: solved(grid.friction),
             slowing: solved(-2.0 * grid.drag),
+            mirror: R::of(grid.hinge(0)),
             hinge: bending * R::of(grid.hinge(0) - 1.0),
             edges: [1, grid.cells - 1, grid.cells, grid.cells + 1].map(|node| lanes.slot(node) as u16),
+            bridge: [bridge, bridge - 1],
         }
     }
 
@@ -44,7 +49,7 @@ impl<R: Real> Fused<R> {
         (increments[0], increments[last], increments[beyond]) = Default::default();
     }
 
-    /// Begins a step, in one pass. The slices are as long as the [`Lanes`], and zero past the last node.
+    /// Begins a step of a line in pieces, in one pass. The slices are as long as the [`Lanes`], and zero past the last node.
     #[inline(always)]
     pub(super) fn sweep<S: Simd>(&self, simd: S, increments: &mut [R], rises: &mut [R]) {
         let width = R::Native::<S>::LEN;
@@ -142,9 +147,18 @@ mod tests {
     use crate::line::End;
     use crate::simd::{levels, width};
 
+    fn step<S: Simd, R: Real>(simd: S, kernel: &Fused<R>, lanes: Lanes, increments: &mut [R], rises: &mut [R]) {
+        if lanes.is_short::<S, R>() {
+            kernel.sweep_short(simd, increments, rises);
+        } else {
+            kernel.sweep(simd, increments, rises);
+            kernel.hold_ends(increments, rises);
+        }
+    }
+
     fn compare<R: Real>(tolerance: f64) {
         for (name, level) in levels() {
-            for (cells, end) in (3..70).flat_map(|cells| [End::Pinned, End::Clamped].map(|end| (cells, end))) {
+            for (cells, end) in (3..200).flat_map(|cells| [End::Pinned, End::Clamped].map(|end| (cells, end))) {
                 let grid =
                     Grid { tension: 0.5, bending: 0.1, drag: 0.01, friction: 0.02, ..Grid::new(cells, [end; 2], 0.0) };
                 let lanes = Lanes::new(cells, width::<R>(level));
@@ -156,10 +170,10 @@ mod tests {
                 }
                 for _ in 0..20 {
                     let [increments, rises] = &mut fused;
-                    dispatch!(level, simd => Fused::new(&grid, lanes).sweep(simd, increments, rises));
-                    Fused::new(&grid, lanes).hold_ends(increments, rises);
+                    let kernel = Fused::new(&grid, lanes);
+                    dispatch!(level, simd => step(simd, &kernel, lanes, increments, rises));
                     let [increments, rises] = &mut plain;
-                    step_plain(&grid, increments, rises, [&mut [0.0; 71], &mut [0.0; 71]]);
+                    step_plain(&grid, increments, rises, [&mut [0.0; 201], &mut [0.0; 201]]);
                 }
                 for (fused, plain) in fused.iter().zip(&plain) {
                     for (slot, plain) in lanes.slots().zip(plain) {

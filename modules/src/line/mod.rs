@@ -22,7 +22,9 @@ mod intonation;
 mod kernel;
 mod lanes;
 mod motion;
+mod ports;
 mod resample;
+mod short;
 mod stretch;
 mod strung;
 

@@ -16,7 +16,7 @@ use fearless_simd::{dispatch, prelude::*};
 
 use super::lanes::Lanes;
 use super::{Line, Shape};
-use crate::simd::{Aligned, Real, WIDEST, dot, zeros};
+use crate::simd::{Aligned, Real, dot, zeros};
 use crate::{Balance, Quantity, Setup};
 
 /// The mean strain, and the longitudinal modes.
@@ -87,29 +87,29 @@ pub(super) struct Stretch<R> {
 
 impl<R: Real> Stretch<R> {
     pub(super) fn bytes(room: usize, count: usize) -> usize {
-        size_of::<Self>() + (count + 4) * Lanes::new(room, WIDEST).len() * size_of::<R>()
+        size_of::<Self>() + (count + 4) * Lanes::room(room) * size_of::<R>()
     }
 
     /// [`Self::fit`] must follow.
     pub(super) fn new(room: usize, count: usize, setup: &Setup) -> Self {
-        let lanes = Lanes::new(room, WIDEST);
+        let len = Lanes::room(room);
         Self {
             count,
             now: State::default(),
             marked: State::default(),
             setup: *setup,
-            lanes,
+            lanes: Lanes::new(0, 1),
             cells: 0,
             length: 0.0,
             hardness: 0.0,
             limit: 0.0,
             settling: 0.0,
             is_fingered: false,
-            cosines: zeros(count * lanes.len()),
-            products: zeros(lanes.len()),
-            stiffnesses: zeros(lanes.len()),
-            bends: zeros(lanes.len()),
-            work: zeros(lanes.len()),
+            cosines: zeros(count * len),
+            products: zeros(len),
+            stiffnesses: zeros(len),
+            bends: zeros(len),
+            work: zeros(len),
             is_stale: true,
         }
     }
