@@ -210,11 +210,14 @@ pub(crate) fn power<S: Simd>(simd: S, base: f64x8<S>, exponent: f64x8<S>) -> f64
 /// `t + t(1 − t)·p(t)`, with the coefficients of `p` from the highest power down.
 #[inline(always)]
 fn bowed<S: Simd, const N: usize>(simd: S, t: f64x8<S>, coefficients: [f64; N]) -> f64x8<S> {
-    let mut sum = f64x8::splat(simd, coefficients[0]);
-    for &coefficient in &coefficients[1..] {
-        sum = sum.mul_add(t, coefficient);
+    // The even and the odd powers are summed apart, which halves the wait.
+    let square = t * t;
+    let mut sums = [f64x8::splat(simd, coefficients[0]), f64x8::splat(simd, coefficients[1])];
+    for (index, &coefficient) in coefficients.iter().enumerate().skip(2) {
+        sums[index % 2] = sums[index % 2].mul_add(square, coefficient);
     }
-    (t - t * t).mul_add(sum, t)
+    let sum = sums[N % 2].mul_add(t, sums[(N + 1) % 2]);
+    (t - square).mul_add(sum, t)
 }
 
 #[cfg(test)]

@@ -15,7 +15,7 @@ const LANDING: f64 = 0.25;
 const OVERSHOOT: (f64, f64) = (2.0, 1e-7);
 
 impl Pack {
-    /// The first of three stages that choose this tick's `g`: guesses where each joint will end up.
+    /// The first of the stages that choose this tick's `g`: guesses where each joint will end up.
     #[inline(always)]
     pub(super) fn guess<S: Simd>(&mut self, simd: S, law: &mut Linearised) {
         let zero = f64x8::splat(simd, 0.0);
@@ -48,13 +48,18 @@ impl Pack {
         (drive, mobility.mul_add(law.slope.get(simd), 1.0))
     }
 
-    /// Takes dψ/dη at the middle of the part of the tick that is spent in contact, times that part.
+    /// Takes dψ/dη at the middle of the part of the tick that is spent in contact.
+    #[inline(always)]
+    pub(super) fn take_tangent<S: Simd>(&self, simd: S, law: &mut Linearised) {
+        let depth = middle_depth(simd, law).max(1e-30);
+        law.gradient.set(self.now.hardness.get(simd) * power(simd, depth, self.power.get(simd)));
+    }
+
+    /// Takes that part's share of it.
     #[inline(always)]
     pub(super) fn estimate<S: Simd>(&self, simd: S, law: &mut Linearised) {
         let (start, end, guess) = (law.depths[0].get(simd), law.depths[1].get(simd), law.guess.get(simd));
-        let depth = (start + end).abs().max(start.abs()).max(end.abs()) * 0.5;
-        let exponent = self.power.get(simd);
-        let tangent = self.now.hardness.get(simd) * power(simd, depth.max(1e-30), exponent);
+        let (depth, exponent, tangent) = (middle_depth(simd, law), self.power.get(simd), law.gradient.get(simd));
 
         // In a contact that lasts, lean towards the true ψ, which is `2·tangent·depth/(α + 1)`.
         let held = (tangent * guess).mul_add(0.5, self.psi.get(simd)).abs() * (exponent + 1.0);
@@ -66,9 +71,9 @@ impl Pack {
         law.gradient.set((tangent * share.min(1.0 + DRIFT_PULL)).min(self.steepest.get(simd)));
     }
 
-    /// Caps `g`, and adds the contact to the tick's law.
+    /// Finds the contact's damping, its side, and the cap on `g`.
     #[inline(always)]
-    pub(super) fn cap<S: Simd>(&self, simd: S, law: &mut Linearised) {
+    pub(super) fn find_cap<S: Simd>(&self, simd: S, law: &mut Linearised) {
         let (zero, (drive, hold)) = (f64x8::splat(simd, 0.0), self.alone(simd, law));
         let (psi, gradient, mobility) = (self.psi.get(simd), law.gradient.get(simd), law.mobility.get(simd));
         let (start, end) = (law.depths[0].get(simd), law.depths[1].get(simd));
@@ -86,6 +91,19 @@ impl Pack {
         // Any more than the cap would pull, and on release any less would strand energy in ψ.
         let side = one_like(psi.simd_eq(zero).select(end.simd_eq(zero).select(start, end), psi));
         let cap = spending_gradient(drive * side, psi.abs(), mobility, mobility.mul_add(resistance, hold));
+        law.resistance.set(resistance);
+        law.side.set(side);
+        law.cap.set(cap);
+    }
+
+    /// Caps `g`, and adds the contact to the tick's law.
+    #[inline(always)]
+    pub(super) fn cap<S: Simd>(&self, simd: S, law: &mut Linearised) {
+        let (zero, (drive, hold)) = (f64x8::splat(simd, 0.0), self.alone(simd, law));
+        let (psi, gradient, resistance) = (self.psi.get(simd), law.gradient.get(simd), law.resistance.get(simd));
+        let (start, end) = (law.depths[0].get(simd), law.depths[1].get(simd));
+        let (side, cap) = (law.side.get(simd), law.cap.get(simd));
+
         // One that is driven inwards and yet ends clear has bounced.
         let bouncing = (self.depth(simd, self.stretch.get(simd) + drive) * psi).simd_gt(zero);
         let releasing =
@@ -99,7 +117,6 @@ impl Pack {
         };
 
         law.gradient.set(gradient);
-        law.resistance.set(resistance);
         law.side.set(crossing.select(zero, side));
         law.abandoned.set(zero);
         law.offset.set(gradient.mul_add(psi, law.offset.get(simd)));
@@ -137,7 +154,9 @@ impl Pack {
         let (offset, slope) = self.linear_part(simd);
         law.offset.set(offset);
         law.slope.set(slope);
+        self.take_tangent(simd, law);
         self.estimate(simd, law);
+        self.find_cap(simd, law);
         self.cap(simd, law);
         true
     }
@@ -206,6 +225,13 @@ impl Pack {
         law.slope.set(pulling.select(slope, law.slope.get(simd)));
         true
     }
+}
+
+/// The depth at the middle of the part of the tick that is spent in contact.
+#[inline(always)]
+fn middle_depth<S: Simd>(simd: S, law: &Linearised) -> f64x8<S> {
+    let (start, end) = (law.depths[0].get(simd), law.depths[1].get(simd));
+    (start + end).abs().max(start.abs().max(end.abs())) * 0.5
 }
 
 /// The `g` that brings ψ from `size` to exactly zero, for a joint that obeys `hold·Δ = inward − G·f`.

@@ -67,6 +67,7 @@ pub(super) struct Linearised {
     pub guess: Row,
     pub advance: Row,
     pub gradient: Row,
+    pub cap: Row,
     pub resistance: Row,
     /// ±1 for the side in contact, or 0 for a rattle that crosses its gap within this tick.
     pub side: Row,

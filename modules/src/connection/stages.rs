@@ -27,7 +27,13 @@ pub(super) fn linearise<S: Simd>(
         pack.guess(simd, law);
     }
     for (pack, law) in packs.iter().zip(&mut *laws).filter(|(_, law)| law.touching) {
+        pack.take_tangent(simd, law);
+    }
+    for (pack, law) in packs.iter().zip(&mut *laws).filter(|(_, law)| law.touching) {
         pack.estimate(simd, law);
+    }
+    for (pack, law) in packs.iter().zip(&mut *laws).filter(|(_, law)| law.touching) {
+        pack.find_cap(simd, law);
     }
     for (pack, law) in packs.iter().zip(&mut *laws).filter(|(_, law)| law.touching) {
         pack.cap(simd, law);
