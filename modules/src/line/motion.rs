@@ -11,6 +11,9 @@ use crate::Loads;
 const SHIFT: f64 = 16.0;
 /// New ends leave an error in every mode, and then a smaller shift lets less of it into the high ones.
 const SHIFT_FOR_NEW_ENDS: f64 = 0.25;
+/// A finger's bend holds more energy on some grids than on others, and turning it down would tick. So a stopped line may
+/// be this much larger than its energy allows.
+const STOPPED_LEEWAY: f64 = 1.1;
 
 /// A line's motion in f64, with room to work on it.
 pub(super) struct Motion {
@@ -63,7 +66,8 @@ impl Motion {
             let after = energy(to, field);
             let gain = if before > 0.0 && after > 0.0 { (before / after).sqrt() } else { 0.0 };
             // What was lost to a coarser grid is not made up by turning the rest up.
-            let gain = share * if regrid && !new_ends { gain.min(expected_gain) } else { gain };
+            let leeway = if loads.stops.is_empty() { 1.0 } else { STOPPED_LEEWAY };
+            let gain = share * if regrid && !new_ends { (gain * leeway).min(expected_gain) } else { gain };
             let drift = Rigid { tilt: drift.tilt * from.span() / to.span(), ..drift };
             let drift_gain = if to.is_loose() { drift_gain } else { 0.0 };
             for (node, value) in field[..=to.cells].iter_mut().enumerate() {

@@ -51,14 +51,14 @@ struct Path {
     x: f64,
     goal: f64,
     steps: f64,
-    /// The grid's cells, and how far a finger is yet from its place on that grid.
+    /// The grid's cells, and how far a finger is yet from its place on that grid. A barrier uses only the first.
     cells: usize,
     lag: f64,
 }
 
 /// A stop's place depends on the grid, and a jump under load would click. This is what is left of one after a time.
 fn ease_off(lag: f64, seconds: f64) -> f64 {
-    const EASING_TIME: f64 = 0.02;
+    const EASING_TIME: f64 = 0.06;
     if lag.abs() < 1e-6 { 0.0 } else { lag * (1.0 - (seconds / EASING_TIME).min(0.05)) }
 }
 
@@ -174,6 +174,8 @@ impl Rider {
         let (mobility, touch) = (cord.node_mobility(), self.spots.first().map(|spot| spot.touch));
         let is_touching = touch.is_some_and(|touch| touch.holds());
         let is_held = self.spots.iter().any(|spot| spot.touch.holds());
+        let is_regridded = std::mem::replace(&mut self.path.cells, cord.grid().cells) != cord.grid().cells;
+        self.spots.iter_mut().for_each(|spot| spot.is_regridded |= is_regridded && spot.touch.holds());
         let (law, goal) = match &mut self.role {
             Role::Finger(finger) => {
                 let law = finger.follow(knobs, lifted || retired, is_touching, setup);
@@ -182,7 +184,7 @@ impl Rider {
                 let bend = 0.5 * finger.force() * mobility * grid.cells as f64 / grid.tension.max(1e-9);
                 let firmness = bend * bend / (bend * bend + LIGHT * LIGHT);
                 let goal = x + firmness * (grid.stop_for(x, fingerboard.has_frets) - x);
-                if std::mem::replace(&mut self.path.cells, grid.cells) != grid.cells && is_touching {
+                if is_regridded && is_touching {
                     self.path.lag = self.path.goal - goal;
                 }
                 self.path.lag = if is_touching { ease_off(self.path.lag, steps * self.step) } else { 0.0 };

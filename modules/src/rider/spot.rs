@@ -7,6 +7,8 @@ use crate::Site;
 /// m/s. They part when it moves or the string is tuned, and a jump would be a bang.
 const CATCH_UP_TIME: f64 = 0.005;
 pub(super) const CATCH_UP_SPEED: f64 = 0.1;
+/// It gathers that speed with this one, since a sudden start would tick. Any longer, and it would overshoot.
+const GATHERING_TIME: f64 = CATCH_UP_TIME / 4.0;
 
 /// How a contact holds the string from sliding across it: up to `share` of its force, at which it creeps at so many
 /// m/s.
@@ -59,6 +61,8 @@ pub(super) struct Spot {
     pub courses: [Course; 2],
     /// Whether it is a barrier's, and too far from the string to touch it in this step.
     pub is_clear: bool,
+    /// Whether it has yet to press on the string's new grid.
+    pub is_regridded: bool,
 }
 
 impl Spot {
@@ -93,7 +97,7 @@ impl Spot {
         let (truth, slack) = (0.5 * increment - anchor.height - anchor.clearance, anchor.slack);
         self.is_clear = !self.touch.holds() && truth + increment.abs() + 0.5 * slack < 0.0;
         if self.is_clear {
-            (self.courses[0].free, self.courses[0].force) = (None, 0.0);
+            (self.courses[0].free, self.courses[0].force, self.reach) = (None, 0.0, 0.0);
             return;
         }
         self.begin(0, increment);
@@ -101,11 +105,8 @@ impl Spot {
             self.touch.depth = truth.min(0.0);
         }
         let (lag, most) = (truth - self.touch.depth, CATCH_UP_SPEED * CATCH_UP_TIME);
-        self.reach = if lag.abs() > slack {
-            (lag.abs() - slack).min(most).copysign(lag) * step * (1.0 / CATCH_UP_TIME)
-        } else {
-            0.0
-        };
+        let wanted = (lag.abs() - slack).clamp(0.0, most).copysign(lag) * step * (1.0 / CATCH_UP_TIME);
+        self.reach += (wanted - self.reach) * step * (1.0 / GATHERING_TIME);
     }
 
     /// Takes the string's free increment in a plane. Returns the advance that the riders' forces add to, and the one
@@ -113,6 +114,10 @@ impl Spot {
     #[inline]
     pub(super) fn foresee(&mut self, plane: usize, increment: f64, mobility: f64) -> (f64, f64) {
         let course = &mut self.courses[plane];
+        if std::mem::take(&mut self.is_regridded) {
+            // The same forces kick a new grid differently, so take them to keep it moving as it was.
+            course.kick = course.before - increment;
+        }
         let free = 0.5 * (course.before + increment);
         course.free = Some(increment);
         let own = mobility * self.spread * std::mem::take(&mut course.force);

@@ -104,6 +104,23 @@ fn a_stopped_string_is_bent_with_no_click() {
 }
 
 #[test]
+fn a_top_string_with_its_coarse_grid_is_bent_either_way_with_no_more_than_a_faint_tick() {
+    for (wire, pitch) in
+        ["", ", radius: 0.000127, material: steel"].into_iter().flat_map(|wire| [(wire, 294), (wire, 370)])
+    {
+        let patch = format!(
+            "modules:\n  top: {{type: string, pitch: 330{wire}}}\n  neck: {{type: frets, target: top}}\n  \
+             tip: {{type: finger, target: top, fret: 5}}\n"
+        );
+        let lines = [(0.1, "pluck: top"), (0.4, &format!("set: top, pitch: {pitch}, ramp: 0.4"))];
+        let sound = render_raw(&(patch + &score(&lines)), 1.2).remove(0);
+        let click = decibels(peak(&above(during(&sound, 0.35, 1.1), RATE, 7000.0)) / peak(&sound));
+        println!("click of a top string's bend {click:.0} dB");
+        assert!(click < -48.0, "{wire} to {pitch} Hz");
+    }
+}
+
+#[test]
 fn a_note_on_a_neck_takes_the_lowest_fret_that_is_free() {
     let lines = [(0.0, "note: neck, pitch: 185"), (0.5, "note: neck, pitch: 220"), (0.5, "note: neck, pitch: 196")];
     let sounds = render_raw(&(NECK.to_owned() + &score(&lines)), 1.0);
