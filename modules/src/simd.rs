@@ -153,6 +153,12 @@ pub(crate) fn load<S: Simd, R: Real>(simd: S, row: &[R], at: usize) -> R::Native
     R::Native::<S>::from_slice(simd, &row[at..][..R::Native::<S>::LEN])
 }
 
+/// The lanes of `chosen` whose bits are set, and elsewhere those of `other`.
+#[inline(always)]
+pub(crate) fn select<S: Simd, R: Real>(simd: S, bits: u16, chosen: R::Native<S>, other: R::Native<S>) -> R::Native<S> {
+    <R::Native<S> as SimdBase<S>>::Mask::from_bitmask(simd, bits.into()).select(chosen, other)
+}
+
 /// The first eight numbers of a row.
 #[inline(always)]
 pub(crate) fn eight<S: Simd, R: Real>(simd: S, row: &[R]) -> R::Eight<S> {

@@ -26,18 +26,24 @@ pub(super) fn linearise<S: Simd>(
     for (pack, law) in packs.iter_mut().zip(&mut *laws) {
         pack.guess(simd, law);
     }
-    for (pack, law) in packs.iter().zip(&mut *laws).filter(|(_, law)| law.touching) {
+    for (pack, law) in touching(packs, laws) {
         pack.take_tangent(simd, law);
     }
-    for (pack, law) in packs.iter().zip(&mut *laws).filter(|(_, law)| law.touching) {
+    for (pack, law) in touching(packs, laws) {
         pack.estimate(simd, law);
     }
-    for (pack, law) in packs.iter().zip(&mut *laws).filter(|(_, law)| law.touching) {
+    for (pack, law) in touching(packs, laws) {
         pack.find_cap(simd, law);
     }
-    for (pack, law) in packs.iter().zip(&mut *laws).filter(|(_, law)| law.touching) {
+    for (pack, law) in touching(packs, laws) {
         pack.cap(simd, law);
     }
+}
+
+/// The packs that have a contact in this tick, with their laws.
+#[inline(always)]
+fn touching<'a>(packs: &'a [Pack], laws: &'a mut [Linearised]) -> impl Iterator<Item = (&'a Pack, &'a mut Linearised)> {
+    packs.iter().zip(laws).filter(|(_, law)| law.touching)
 }
 
 #[inline(always)]

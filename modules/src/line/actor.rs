@@ -7,6 +7,7 @@ use fearless_simd::dispatch;
 use super::kernel::{self, Fused};
 use super::lanes::Lanes;
 use super::motion::{Motion, remove_drift};
+use super::ports::{begin_advances, end_advances};
 use super::strung::Strung;
 use super::{Grid, Kind, LineDesign, Shape, Touch};
 use crate::actor::STRAY;
@@ -193,14 +194,10 @@ impl<R: Real> Line<R> {
     #[inline(always)]
     fn step_plainly(&mut self, sites: &[Site], advances: &mut [f64]) {
         let ((increments, rises), band) = (self.state.split_at_mut(self.lanes.len()), &mut self.more.motion.band);
-        for (site, advance) in sites.iter().zip(&mut *advances) {
-            *advance = site.read(increments).into();
-        }
+        begin_advances(sites, advances, |site| site.read(increments).into());
         self.more.origin += increments[0].into();
         kernel::step_plain(&self.more.grid, increments, rises, [&mut band.moments, &mut band.shears]);
-        for (site, advance) in sites.iter().zip(advances) {
-            *advance = 0.5 * (*advance + site.read(increments).into());
-        }
+        end_advances(sites, advances, |site| site.read(increments).into());
     }
 }
 

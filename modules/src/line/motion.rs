@@ -65,8 +65,8 @@ impl Motion {
             }
             let after = energy(to, field);
             let gain = if before > 0.0 && after > 0.0 { (before / after).sqrt() } else { 0.0 };
-            // What was lost to a coarser grid is not made up by turning the rest up.
             let leeway = if loads.stops.is_empty() { 1.0 } else { STOPPED_LEEWAY };
+            // What was lost to a coarser grid is not made up by turning the rest up.
             let gain = share * if regrid && !new_ends { (gain * leeway).min(expected_gain) } else { gain };
             let drift = Rigid { tilt: drift.tilt * from.span() / to.span(), ..drift };
             let drift_gain = if to.is_loose() { drift_gain } else { 0.0 };

@@ -1,6 +1,6 @@
-//! A fused step as its ports see it. A port advances by the mean of its increments before and after.
+//! A step as its ports see it. A port advances by the mean of its increments before and after.
 //!
-//! A step comes in two halves, since the second has to wait for the first one's stores. Most strings in a
+//! A fused step comes in two halves, since the second has to wait for the first one's stores. Most strings in a
 //! network have two ports, which are weighed together.
 
 use fearless_simd::prelude::*;
@@ -54,6 +54,22 @@ impl<R: Real> Line<R> {
     }
 }
 
+/// Notes each port's increment before a step.
+#[inline(always)]
+pub(super) fn begin_advances(sites: &[Site], advances: &mut [f64], increment: impl Fn(&Site) -> f64) {
+    for (site, advance) in sites.iter().zip(advances) {
+        *advance = increment(site);
+    }
+}
+
+/// Takes the mean of that and its increment after.
+#[inline(always)]
+pub(super) fn end_advances(sites: &[Site], advances: &mut [f64], increment: impl Fn(&Site) -> f64) {
+    for (site, advance) in sites.iter().zip(advances) {
+        *advance = 0.5 * (*advance + increment(site));
+    }
+}
+
 #[inline(always)]
 fn read_before<S: Simd, R: Real>(
     simd: S,
@@ -65,9 +81,12 @@ fn read_before<S: Simd, R: Real>(
     if let [a, b] = sites {
         return [a.gather(simd, field, in_order), b.gather(simd, field, in_order)];
     }
-    for (site, advance) in sites.iter().zip(advances) {
-        *advance = read(simd, field, in_order, site);
-    }
+    begin_advances(
+        sites,
+        advances,
+        #[inline(always)]
+        |site| read(simd, field, in_order, site),
+    );
     [R::Four::<S>::splat(simd, R::default()); 2]
 }
 
@@ -87,9 +106,12 @@ fn read_after<S: Simd, R: Real>(
         let means = (halves + halves.slide::<2>(halves)) * R::of(0.5);
         (*first, *second) = (means[0].into(), means[1].into());
     } else {
-        for (site, advance) in sites.iter().zip(advances) {
-            *advance = 0.5 * (*advance + read(simd, field, in_order, site));
-        }
+        end_advances(
+            sites,
+            advances,
+            #[inline(always)]
+            |site| read(simd, field, in_order, site),
+        );
     }
 }
 

@@ -4,7 +4,7 @@ use fearless_simd::prelude::*;
 
 use super::kernel::Fused;
 use super::lanes::SHORT;
-use crate::simd::{Real, WIDEST, load};
+use crate::simd::{Real, WIDEST, load, select};
 
 impl<R: Real> Fused<R> {
     /// A whole step, ends and all. The vectors are the widest, and node N lies in the last.
@@ -41,7 +41,7 @@ impl<R: Real> Fused<R> {
         }
         let [bridge, before_bridge] = self.bridge;
         for (row, end) in [(0, 1), (ROWS - 1, bridge)] {
-            bends[row] = choose(simd, end, bends[row] * self.mirror, bends[row]);
+            bends[row] = select::<S, R>(simd, end, bends[row] * self.mirror, bends[row]);
         }
 
         let mut behind = zero;
@@ -50,15 +50,9 @@ impl<R: Real> Fused<R> {
             let shear = (bends[row] - bends[row].slide::<1>(ahead)).mul_add(bending, pulls[row]);
             let (increment, force) =
                 (load(simd, increments, row * WIDEST), shear - behind.slide::<{ WIDEST - 1 }>(shear));
-            choose(simd, moving & !u16::from(row == 0), increment + increment.mul_add(slowing, force), zero)
+            select::<S, R>(simd, moving & !u16::from(row == 0), increment + increment.mul_add(slowing, force), zero)
                 .store_slice(&mut increments[row * WIDEST..][..WIDEST]);
             behind = shear;
         }
     }
-}
-
-/// Takes these lanes from one vector, and the rest from the other.
-#[inline(always)]
-fn choose<S: Simd, V: SimdFloat<S>>(simd: S, lanes: u16, chosen: V, rest: V) -> V {
-    V::Mask::from_bitmask(simd, lanes.into()).select(chosen, rest)
 }

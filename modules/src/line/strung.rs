@@ -6,6 +6,7 @@
 use std::any::Any;
 
 use super::cord::{Cord, Plane};
+use super::ports::{begin_advances, end_advances};
 use super::stretch::Stretch;
 use super::{Grid, Line, LineDesign, Shape};
 use crate::simd::Real;
@@ -92,15 +93,11 @@ impl<R: Real> Actor for Strung<R> {
     }
 
     fn step(&mut self, sites: &[Site], advances: &mut [f64]) {
-        for (site, advance) in sites.iter().zip(&mut *advances) {
-            *advance = self.sum(site, |line| line.increment_at(site));
-        }
+        begin_advances(sites, advances, |site| self.sum(site, |line| line.increment_at(site)));
         self.stretch.iter_mut().for_each(|stretch| stretch.prepare(&self.planes));
         self.planes.iter_mut().for_each(|line| line.step(&[], &mut []));
         self.stretch.iter_mut().for_each(|stretch| stretch.pull(&mut self.planes));
-        for (site, advance) in sites.iter().zip(advances) {
-            *advance = 0.5 * (*advance + self.sum(site, |line| line.increment_at(site)));
-        }
+        end_advances(sites, advances, |site| self.sum(site, |line| line.increment_at(site)));
     }
 
     fn is_linear(&self) -> bool {

@@ -7,7 +7,7 @@ use std::arch::x86_64::__m256;
 use fearless_simd::{SimdFloatElement, prelude::*};
 
 use super::medium::Scheme;
-use crate::simd::{CACHE_LINE, Real, WIDEST};
+use crate::simd::{CACHE_LINE, Real, WIDEST, select};
 
 pub(super) type Vector<S, R> = <R as SimdFloatElement>::Native<S>;
 type Lanes<S, R> = <Vector<S, R> as SimdBase<S>>::Array;
@@ -40,12 +40,6 @@ pub(super) unsafe fn store<S: Simd, R: Real>(vector: Vector<S, R>, to: *mut R) {
         std::hint::assert_unchecked(!to.is_null());
         vector.store_slice(std::slice::from_raw_parts_mut(to, Vector::<S, R>::LEN));
     }
-}
-
-/// The lanes of `chosen` whose bits are set, and elsewhere those of `other`.
-#[inline(always)]
-pub(super) fn select<S: Simd, R: Real>(simd: S, bits: u16, chosen: Vector<S, R>, other: Vector<S, R>) -> Vector<S, R> {
-    <Vector<S, R> as SimdBase<S>>::Mask::from_bitmask(simd, bits.into()).select(chosen, other)
 }
 
 impl<R> Levels<R> {

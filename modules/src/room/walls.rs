@@ -15,11 +15,11 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 
 use super::admittance::{Admittance, Branches, OCTAVES};
-use super::kernel::{Vector, load, select, store};
+use super::kernel::{Vector, load, store};
 use super::medium::Scheme;
 use super::rows::Rows;
 use super::space::Space;
-use crate::simd::{Aligned, Real, WIDEST, zeros};
+use crate::simd::{Aligned, Real, WIDEST, select, zeros};
 
 /// A block holds [`WIDEST`] slots as rows: x‵, x, relief, 2q, and x′ for each unit of `free`; then for each
 /// branch its w, its speed and its stretch.

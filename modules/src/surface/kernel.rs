@@ -12,7 +12,7 @@ use fearless_simd::{SimdFloatElement, prelude::*};
 
 use super::coverage::Coverage;
 use super::layout::Layout;
-use crate::simd::{CACHE_LINE, Real, load, unrolled_for};
+use crate::simd::{CACHE_LINE, Real, load, select, unrolled_for};
 
 /// The scheme solved for v′. The stored force is divided by 1 + σ₀k, as these are.
 #[derive(Clone, Copy, Default)]
@@ -315,7 +315,7 @@ impl<'a, S: Simd, R: Real> Kernel<'a, S, R> {
         mask: u16,
     ) -> Vector<S, R> {
         let sum = along.mul_add(self.along, centre.mul_add(weight, across));
-        <Vector<S, R> as SimdBase<S>>::Mask::from_bitmask(self.simd, mask.into()).select(sum, self.zero)
+        select::<S, R>(self.simd, mask, sum, self.zero)
     }
 
     #[inline(always)]
